@@ -1,0 +1,1 @@
+"""Plant files and station tables, in and out."""

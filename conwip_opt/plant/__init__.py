@@ -1,0 +1,1 @@
+"""What a plant is: stations, lines, offers, units and product mix. Knows no algorithm."""
