@@ -8,6 +8,17 @@ from conwip_opt import limits
 from conwip_opt.errors import PlantError
 
 
+def checked_path(name: str | os.PathLike[str]) -> Path:
+    """`name` as a path that the system can be asked about."""
+    try:
+        path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser fails on Excel's "~$" files)
+        if b"\0" not in os.fsencode(path):
+            return path
+    except (TypeError, ValueError):
+        pass
+    raise PlantError(f"{name!r} is not the name of a file")
+
+
 def read_bytes(path: Path) -> bytes:
     """The content of an input file that exists, is not empty and is within the size limit."""
     try:

@@ -1,0 +1,118 @@
+"""Turning the bytes of a text file into text."""
+
+import codecs
+import re
+
+from conwip_opt.errors import PlantError
+
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WESTERN = ("äöüßé", "àâçéèêëîïôùûüœ", "áéíóúñü¿¡", "áàâãçéêíóôõú", "åäöæøé", "àèéìòù")
+_CENTRAL = ("ąćęłńóśźż", "áäčďéěíľňóôřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")
+# A station table has too few words for statistics, so the likeliest pages are first tried against alphabets.
+_LATIN_PAGES = (
+    ("cp1252", _WESTERN),
+    ("cp1250", _CENTRAL),
+    ("cp1254", ("çğıi̇öşü",)),
+    ("cp850", _WESTERN),
+    ("mac_roman", _WESTERN),
+)
+_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5"]
+_SIGNS = set("\xa0–—’°ºªµ€£§×±²½·®©™…")
+_QUOTED = re.compile(r"[“„«][^\n]{0,200}?[”“»](?!\w)")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
+_FOREIGN_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f]{1,20}\w{0,20}")
+_SAMPLE = 20_000
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    """The text of a file with plain line ends, and a note if its code page had to be guessed."""
+    notes = []
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is not None:
+        _check_known(encoding)
+        if marked and not marked.startswith(codecs.lookup(encoding).name.removesuffix("-sig")):
+            notes.append(f"--encoding {encoding} has no effect: the file marks itself as {marked}")
+    if stated := marked or encoding or _wide(content):
+        text = _decoded(content, stated)
+    else:
+        try:
+            text = content.decode("utf-8")
+        except UnicodeDecodeError:
+            text = _legacy(content, notes)
+    if _CONTROL.search(text):
+        raise PlantError("it is not a text file; if it is, give its encoding with --encoding")
+    # DOS programs end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if not text.strip():
+        raise PlantError("it is empty")
+    return re.sub(r"\r+\n|\r", "\n", re.sub(r"\r{3,}", "\r\r", text)), notes
+
+
+def _check_known(encoding: str) -> None:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise PlantError(f"--encoding {encoding!r} is no known encoding; try utf-8 or cp1252") from None
+
+
+def _decoded(content: bytes, encoding: str) -> str:
+    try:
+        return content.decode(encoding)
+    except ValueError as error:
+        place = f" at byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
+        raise PlantError(
+            f"it is not a text file in {encoding}{place}; save it as UTF-8, or give its encoding with --encoding"
+        ) from None
+
+
+def _wide(content: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a mark, known by where the zero bytes of ASCII characters fall."""
+    head = content[:4000]
+    zeros = tuple(head[offset::4].count(0) > len(head) / 10 for offset in range(4))
+    patterns: dict[tuple[bool, ...], str] = {
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+    }
+    return patterns.get(zeros)
+
+
+def _legacy(content: bytes, notes: list[str]) -> str:
+    if b"\0" in content:
+        return "\0"
+    sample = b"\n".join(row for row in content.splitlines() if not row.isascii())[:_SAMPLE]
+    page = next((page for page, alphabets in _LATIN_PAGES if _spells(sample, page, alphabets)), None)
+    page = page or _detected(sample)
+    text = _decoded(content, page)
+    word = _FOREIGN_WORD.search(text)
+    notes.append(
+        f"the file is not UTF-8 and was read as {page}; "
+        f"if {word[0] if word else 'a name'!r} is misspelt, give the encoding with --encoding"
+    )
+    return text
+
+
+def _spells(sample: bytes, page: str, alphabets: tuple[str, ...]) -> bool:
+    text = _QUOTED.sub(lambda quoted: quoted[0][1:-1], sample.decode(page, errors="replace"))
+    if re.search(r"[^\x00-\x7f]{5}|[a-z][À-Þ][a-z]|[A-Za-z][…§£€°][a-z]", text):
+        return False
+    letters = {character for character in text.lower() if not character.isascii()} - _SIGNS
+    return any(letters <= set(alphabet) for alphabet in alphabets)
+
+
+def _detected(sample: bytes) -> str:
+    # Words in other scripts are runs of high bytes; accents in Latin words stand alone.
+    if not re.search(rb"[\x80-\xff]{3}|(?:[\x80-\xff][\x40-\x7e]){2}[\x80-\xff]", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=[*_OTHER_PAGES, "cp1252"]).best()
+    return best.encoding if best else "cp1252"
