@@ -68,7 +68,7 @@ def _decoded(content: bytes, encoding: str) -> str:
     except ValueError as error:
         place = f" at byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
         raise PlantError(
-            f"it is not a text file in {encoding}{place}; save it as UTF-8, or give its encoding with --encoding"
+            f"it is not a text file in {encoding}{place}; save it as UTF-8, or name its --encoding"
         ) from None
 
 

@@ -14,7 +14,8 @@ _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 _TOO_DEEP = f"it is nested past the limit of {limits.MAX_NESTING} levels"
 # The TOML parser takes time and memory that grow with the square of a dotted key's length.
 _DOTTED_KEY = re.compile(
-    rf"""(?:^|[\[{{,])[ \t]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.){{0,250}}+"|'[^'\n]{{0,250}}+')[ \t]*+\.[ \t]*+)"""
+    r"(?:^|[\[{,])[ \t]*+"
+    rf"""(?:(?:[\w-]++|"(?:[^"\\\n]|\\.){{0,250}}+"|'[^'\n]{{0,250}}+')[ \t]*+\.[ \t]*+)"""
     rf"{{{10 * limits.MAX_NESTING}}}",
     re.MULTILINE,
 )

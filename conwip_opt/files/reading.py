@@ -77,9 +77,10 @@ def read(
         path = _path(source)
         return read_content(disk.read_bytes(path), path.suffix.lower(), str(path), choices)
     # A frame can only exist once pandas is loaded, so there is no need to import it to find out.
-    if isinstance(source, Mapping) or isinstance(source, getattr(sys.modules.get("pandas"), "DataFrame", ())):
-        kind = "dict" if isinstance(source, Mapping) else "frame"
-        return read_content(source, kind, "the plant" if kind == "dict" else "the frame", choices)
+    if isinstance(source, getattr(sys.modules.get("pandas"), "DataFrame", ())):
+        return read_content(source, "frame", "the frame", choices)
+    if isinstance(source, Mapping):
+        return read_content(source, "dict", "the plant", choices)
     raise PlantError(f"a plant is read from a path, a pandas frame or a dict, not a {type(source).__name__}")
 
 
@@ -107,7 +108,28 @@ def _dispatch(content: Any, kind: str, choices: Choices) -> tuple[Reading, tuple
     if kind in _DOCUMENTS:
         text, notes = decode(content, choices.encoding)
         return _from_structure(documents.parse(text, kind), notes, choices), ("encoding",)
-    raise PlantError("it is neither TOML nor JSON")
+    return _from_table(content, kind, choices)
+
+
+def _from_table(content: Any, kind: str, choices: Choices) -> tuple[Reading, tuple[str, ...]]:
+    # Imported here so that reading a plant file pays for none of it.
+    from conwip_opt.files.tables import delimited, workbooks
+    from conwip_opt.files.tables.reading import read_sheets
+
+    used = ("columns", "decimal")
+    if kind == "frame":
+        from conwip_opt.files.tables.frames import read_frame
+
+        return read_sheets([read_frame(content)], choices), used
+    if workbooks.is_workbook(content):
+        return read_sheets(workbooks.read_workbook(content), choices), (*used, "sheet")
+    if kind in _WORKBOOKS and (
+        b"\0\0\0\0" in content or content.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<")
+    ):
+        raise PlantError(workbooks.DAMAGED)
+    text, notes = decode(content, choices.encoding)
+    reading = read_sheets([delimited.read_text(text)], choices)
+    return replace(reading, notes=(*notes, *reading.notes)), (*used, "encoding")
 
 
 def _from_structure(data: Any, notes: list[str], choices: Choices) -> Reading:

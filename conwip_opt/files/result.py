@@ -12,10 +12,10 @@ class Choices(NamedTuple):
     """The user's checked answers to what a file leaves open."""
 
     columns: dict[str, str]
-    sheet: str | None
-    time_unit: TimeUnit | None
-    encoding: str | None
-    decimal: str | None
+    sheet: str | None = None
+    time_unit: TimeUnit | None = None
+    encoding: str | None = None
+    decimal: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Station tables: from bytes to sheets, from a sheet to a plant, and back."""

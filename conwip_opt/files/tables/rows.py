@@ -1,0 +1,89 @@
+"""Telling the rows that describe the plant from totals, comments and repeated headers."""
+
+import re
+
+from conwip_opt.files.tables.columns import Columns
+from conwip_opt.files.tables.headers import meanings
+from conwip_opt.files.tables.layout import Layout
+from conwip_opt.files.tables.remarks import Remarks
+from conwip_opt.files.tables.sheet import Cell, is_blank, shown, text_of
+
+_TOTAL = r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt|totale|totaal|σ|∑"
+_SUMMARY = re.compile(rf"{_TOTAL}|average|mean|takt(?: time)?|lead time")
+_TOTAL_OF = re.compile(rf"(?:{_TOTAL})\b\W*(?:of |for )?(.*)|(.*?)\W+(?:{_TOTAL})")
+_COMMENT = re.compile(r"[*†]|#(?!\w+[!?]|N/A|DIV|\d)|//|(?:notes?|source|comments?)\b", re.IGNORECASE)
+
+
+def plant_rows(layout: Layout, columns: Columns, remarks: Remarks) -> list[int]:
+    """The rows to read. Each other row that holds anything gets a note."""
+    sheet = layout.sheet
+    station = columns["station"][0].position
+    line = columns["line"][0].position if "line" in columns else None
+    lines = {text_of(cell).casefold() for cell in layout.filled(line)} if line is not None else set()
+    labels = {station, *(c.position for key in ("line", "step", "plant") for c in columns.get(key, ()))}
+    data = {column.position for each in columns.values() for column in each} - labels
+    has_data = {r for r, cells in layout.body.items() if not all(is_blank(cells[c]) for c in data)}
+    last = max(has_data, default=layout.start)
+    header = [text_of(cell) for cell in sheet.rows[layout.top]]
+    kept = []
+    for row, cells in layout.body.items():
+        first = text_of(next(cell for cell in cells if not is_blank(cell)))
+        name = "" if is_blank(cells[station]) else text_of(cells[station])
+        where = sheet.row_name(row)
+        if [text_of(cell) for cell in cells[: len(header)]] == header:
+            remarks.note("a repeated header was skipped", where)
+        elif total := _total_label(cells, name, line, lines):
+            remarks.note(f"the {total[:60]} row was skipped", where)
+        elif _is_remark(layout, row, first, row in has_data, row > last) or not (
+            row in has_data or name or (line is not None and not is_blank(cells[line]))
+        ):
+            remarks.note("rows that describe no station were skipped", f"{where} ({shown(first)})")
+        else:
+            if _TOTAL_OF.fullmatch(name.casefold()[:200]):
+                remarks.note("read as a station, not as a total", f"{where} ({shown(name)})")
+            _check_width(layout, row, remarks)
+            kept.append(row)
+    return kept
+
+
+def _total_label(cells: list[Cell], name: str, line: int | None, lines: set[str]) -> str | None:
+    """The text that marks a row as a total. "Total inspection" may well be a station."""
+    if name:
+        labels = [name, *([text_of(cells[line])] if line is not None else [])]
+    else:
+        labels = [cell for cell in cells if isinstance(cell, str)]
+    for label in labels:
+        text = label.casefold()[:200].strip(":*= ")
+        of = _TOTAL_OF.fullmatch(text)
+        rest = (of[1] or of[2] or "").strip("() ") if of else ""
+        if _SUMMARY.fullmatch(text) or (of and (not name or rest in lines or _is_measure(rest))):
+            return label
+    return None
+
+
+def _is_measure(text: str) -> bool:
+    return bool(meanings(text) or re.search(r"\b(?:time|content)\b", text))
+
+
+def _is_remark(layout: Layout, row: int, first: str, has_data: bool, is_below: bool) -> bool:
+    """A comment anywhere, or text set apart under the table. A bare name among the stations is neither."""
+    cells = layout.body[row]
+    if has_data:
+        has_number = any(re.match(r"[-+]?[.,]?\d", text_of(cell)) for cell in cells)
+        return bool(_COMMENT.match(first)) and not has_number
+    return bool(_COMMENT.match(first)) or (
+        is_below and (row - 1 not in layout.body or len(first.split()) > 3)
+    )
+
+
+def _check_width(layout: Layout, row: int, remarks: Remarks) -> None:
+    """In a text file, cells past the header mean that a separator split a value and shifted the rest."""
+    sheet = layout.sheet
+    width = max(len(each) for each in sheet.rows[layout.top : layout.start])
+    extra = [cell for cell in sheet.rows[row][width:] if cell != ""]
+    if sheet.separator and extra:
+        remarks.fault(
+            row,
+            f"{sheet.row_name(row)} has more cells than the header, such as {shown(extra[0])}; "
+            f"put quotes round any value with {sheet.separator!r} in it",
+        )

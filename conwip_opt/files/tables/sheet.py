@@ -1,0 +1,99 @@
+"""A grid of cells, whatever kind of file it came from."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+from typing import Self
+
+from conwip_opt.errors import PlantError
+
+MAX_ROWS = 50_000
+MAX_COLUMNS = 2_500  # room for the most stations when they run across the sheet
+MAX_CELLS = 2_000_000
+
+Cell = str | float
+Position = tuple[int, int]
+
+_NOTHING = re.compile(r"[-‐‑‒–—―−_:. ]*|n[./]?a\.?|none|null|nil|not applicable", re.IGNORECASE)
+_PADDING = "\u200b\u200e\u200f\u2060\ufeff"
+
+
+class Seconds(float):
+    """A cell formatted as a time."""
+
+
+class Percentage(float):
+    """A cell formatted as a percentage. Its value is the fraction."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows of trimmed cells, which may differ in length. Positions count from 0."""
+
+    rows: Sequence[Sequence[Cell]]
+    name: str = ""
+    hidden: bool = False
+    merged: Sequence[tuple[Position, Position]] = ()
+    separator: str | None = None
+    first_row: int = 1
+    turned: bool = False
+
+    def cell(self, row: int, column: int) -> Cell:
+        cells = self.rows[row] if 0 <= row < len(self.rows) else ()
+        return cells[column] if column < len(cells) else ""
+
+    def row_name(self, row: int) -> str:
+        """A row as the user sees it."""
+        return f"column {letters(row)}" if self.turned else f"row {row + self.first_row}"
+
+    def column_name(self, column: int) -> str:
+        """A column as the user sees it."""
+        return f"row {column + self.first_row}" if self.turned else f"column {letters(column)}"
+
+    def transposed(self) -> Self:
+        """This sheet with its columns as rows."""
+        rows = list(zip_longest(*self.rows[:MAX_COLUMNS], fillvalue=""))
+        merged = [(first[::-1], last[::-1]) for first, last in self.merged]
+        return replace(self, rows=rows, merged=merged, turned=True)
+
+
+def check_size(rows: int, columns: int, what: str = "the table") -> None:
+    """Refuse a grid that is past the limits."""
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise PlantError(
+            f"{what} spans {rows:,} rows and {columns:,} columns, past the limit of {MAX_ROWS:,} rows, "
+            f"{MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells; clear any stray cell far from the stations"
+        )
+
+
+def trimmed(text: str) -> str:
+    """`text` without the spaces and invisible marks around it."""
+    return text.strip().strip(_PADDING).strip()
+
+
+def is_blank(cell: Cell) -> bool:
+    """Whether a cell is empty, or says so with a dash or N/A."""
+    return isinstance(cell, str) and (not cell or _NOTHING.fullmatch(cell) is not None)
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as text. A whole number has no decimals, as in a spreadsheet."""
+    return cell if isinstance(cell, str) else repr(float(cell)).removesuffix(".0")
+
+
+def shown(cell: Cell) -> str:
+    """A cell as it is quoted in a message."""
+    text = text_of(cell)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def some(items: Sequence[str], most: int = 8) -> str:
+    """A list for a message, cut short if it is long."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
+def letters(column: int) -> str:
+    """A column's letters in a spreadsheet."""
+    before, last = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + last)
