@@ -8,6 +8,7 @@ MAX_MACHINES = 100_000  # at one station
 MAX_CARDS = 200_000  # in one line
 MAX_TOTAL_CARDS = 1_000_000
 MAX_STATES = 10_000_000  # of the exact chain
+MAX_SIMULATED = 5_000_000  # stations times the cards of the fullest line
 MAX_NAME_LENGTH = 200
 MAX_SAMPLES = 100_000  # at one station
 MAX_CHOICES = 100  # options or curve points of one offer

@@ -91,7 +91,9 @@ def _line_values(plant: Plant, owner: str, key: str, value: Any) -> list[tuple[i
 def _edit_station(raw: dict[str, Any], place: Place, keys: dict[str, Any], plant: Plant) -> None:
     if "time" in keys:
         keys["time"] = faults.argument(
-            f"{place.path}.time", keys["time"], lambda v: fields.positive(fields.in_time_unit(v, plant.time_unit))
+            f"{place.path}.time",
+            keys["time"],
+            lambda v: fields.positive(fields.in_time_unit(v, plant.time_unit)),
         )
     for key, value in displaced(place.station.samples, keys).items():
         is_reset = key not in keys and value == Station.model_fields[key].default

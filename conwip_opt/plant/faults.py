@@ -117,7 +117,11 @@ def from_validation(
             path = (*path[:3], str(list(data["products"][path[1]]["times"])[int(path[3])]))
         cause = _WORDING.get(kind, entry["msg"].removeprefix("Value error, "))
         about_whole_entry = kind == "value_error" and len(path) > 1 and path[-2] == "stations"
-        yield Fault(path, cause) if kind == "missing" or about_whole_entry else Fault(path, cause, entry["input"])
+        yield (
+            Fault(path, cause)
+            if kind == "missing" or about_whole_entry
+            else Fault(path, cause, entry["input"])
+        )
 
 
 def unknown_key(key: str, known: Sequence[str]) -> str:
@@ -198,7 +202,9 @@ def _shown(value: object) -> str:
     if isinstance(value, int) and abs(value) > 10**30:
         return "a number of over 30 digits"
     try:
-        return _short.repr(value.item() if hasattr(value, "item") and not hasattr(value, "__len__") else value)
+        return _short.repr(
+            value.item() if hasattr(value, "item") and not hasattr(value, "__len__") else value
+        )
     except ValueError:  # Python refuses to print an enormous integer
         return "..."
 
@@ -216,7 +222,9 @@ def _describe(fault: Fault, data: Mapping[str, Any]) -> str:
             name = node.get("name") if isinstance(node, Mapping) else None
             if key.startswith("assembly"):
                 places.append("assembly")
-            places.append(f"{_ENTRY_WORDS[str(previous)]} {_shown(name) if isinstance(name, str) else step + 1}")
+            places.append(
+                f"{_ENTRY_WORDS[str(previous)]} {_shown(name) if isinstance(name, str) else step + 1}"
+            )
             key = ""
         elif isinstance(step, int):
             key += f"[{step + 1}]"

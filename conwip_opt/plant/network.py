@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -96,9 +96,31 @@ class Process:
         return self.time * self.shape.mean
 
     @property
+    def setup_time(self) -> float:
+        """The part of the effective time that setups take, which no change of speed touches."""
+        return self.time * self.shape.setup_chance * self.shape.setup
+
+    def with_time(self, time: float) -> Process:
+        """The same station at another speed. Failures, repairs and setups keep their own durations."""
+        shape, factor = self.shape, time / self.time
+        if shape.failure_rate or shape.setup_chance:
+            shape = replace(
+                shape,
+                failure_rate=shape.failure_rate * factor,
+                repair=shape.repair / factor,
+                setup=shape.setup / factor,
+            )
+        return Process(time, self.machines, shape, self.stream)
+
+    @property
     def effective_cv(self) -> float:
         """Coefficient of variation of the effective time."""
         return math.sqrt(self.shape.variance) / self.shape.mean
+
+    @cached_property
+    def is_delay(self) -> bool:
+        """Whether every job takes the same time here and none waits, as in an oven."""
+        return self.machines == UNLIMITED and self.shape == Shape(cv=0.0)
 
     @cached_property
     def load(self) -> float:
@@ -125,7 +147,9 @@ class Network:
 
     def replaced(self, changes: Mapping[int, Process]) -> Network:
         """This network with the processes at some positions replaced."""
-        return Network(tuple(changes.get(i, process) for i, process in enumerate(self.processes)), self.starts)
+        return Network(
+            tuple(changes.get(i, process) for i, process in enumerate(self.processes)), self.starts
+        )
 
     @property
     def lines(self) -> int:

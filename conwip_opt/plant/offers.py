@@ -57,7 +57,9 @@ class CurveOffer(f.Frozen):
             if fast == slow:
                 raise ValueError(f"gives the time {fast:g} twice")
             if fast_cost < slow_cost:
-                raise ValueError(f"makes time {fast:g} cheaper than time {slow:g}; each point is [time, cost]")
+                raise ValueError(
+                    f"makes time {fast:g} cheaper than time {slow:g}; each point is [time, cost]"
+                )
         return curve
 
 

@@ -1,0 +1,1 @@
+"""Plant and cards in, performance out: the approximation, the exact chain and simulation."""

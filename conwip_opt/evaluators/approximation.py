@@ -1,0 +1,69 @@
+"""The throughput approximation of Duenyas and Hopp (1992), sections 3 and 4."""
+
+import numpy as np
+
+from conwip_opt.evaluators import loop_kernels
+from conwip_opt.evaluators.loops import mean_jobs, queue_distributions, run_loops
+from conwip_opt.evaluators.protocol import Estimate, Measurement
+from conwip_opt.plant.network import CardCounts, Floats, Ints, Network
+
+
+class Approximation:
+    """The paper's method: microseconds a design, and no error bar."""
+
+    def throughput(self, network: Network, cards: CardCounts, precision: float = 0.0) -> Estimate:
+        return Estimate(float(run_loops(network, cards, iterate=True)[0][0]), None, "approx")
+
+    def seconds(self, network: Network, cards: CardCounts) -> float:
+        return 2e-5 + 1e-8 * sum(cards) * (min(max(cards), 200) + len(network.processes) / network.lines)
+
+    def measure(self, network: Network, cards: CardCounts, precision: float = 0.0) -> Measurement:
+        (throughput, first_pass, _, settled), loops = run_loops(network, cards, iterate=True)
+        jobs, at_assembly = np.zeros(len(network.processes)), np.zeros(network.lines)
+        shared, complete = list(network.assembly), np.ones(min(cards))
+        for line, count in enumerate(cards):
+            own, loop = list(network.line(line)), network.loop(line)
+            times = network.means[loop]
+            times[len(own) : len(own) + 1] += loops[2, line]
+            chances = queue_distributions(times, network.machines[loop], count, loops[1, line])
+            means = mean_jobs(chances)
+            jobs[own] = means[: len(own)]
+            if shared:
+                jobs[shared] += means[len(own) :] / network.lines
+                at_assembly[line] = means[len(own) :].sum()
+                complete *= np.cumsum(chances[len(own)][::-1])[::-1][1 : min(cards) + 1]
+        if shared:
+            # The loops each see the shared stations differently; one figure must serve them all.
+            jobs[shared[0]] = max(complete.sum(), throughput * network.means[shared[0]])
+            jobs[shared] *= min(1.0, at_assembly.min() / jobs[shared].sum())
+            at_assembly -= jobs[shared[1:]].sum()
+        notes = approximation_notes(network)
+        if not settled:
+            notes += ("The approximation's rounds had not settled when they were stopped.",)
+        estimate = Estimate(float(throughput), None, "approx")
+        return Measurement(estimate, jobs, at_assembly, first_pass=float(first_pass), notes=notes)
+
+
+def approximate_many(network: Network, times: Floats, cards: Ints) -> Floats:
+    """The approximate throughput for each row of effective times and cards, with no Python in the loop."""
+    figures = np.empty((len(cards), 4))
+    loop_kernels.approximate(
+        np.array(times, dtype=np.float64, order="C"),
+        network.machines,
+        network.start_array,
+        np.array(cards, dtype=np.int64, order="C"),
+        True,
+        figures,
+        np.empty((3, network.lines)),
+    )
+    return figures[:, 0].copy()
+
+
+def approximation_notes(network: Network) -> tuple[str, ...]:
+    """Where this network goes beyond the paper's model, and what was done about it."""
+    notes = []
+    if not network.is_exponential:
+        notes.append("The approximation used each station's effective mean time as if it were exponential.")
+    if len(network.assembly) > 1 and network.lines > 1:
+        notes.append("The approximation put the stations after assembly at the head of every line.")
+    return tuple(notes)

@@ -1,0 +1,181 @@
+"""The two simulators behind one face: each holds the state of its replications and makes more units."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from conwip_opt.evaluators.simulation import event_kernels, histogram, recursion_kernels
+from conwip_opt.evaluators.simulation.numbers import LANES, Numbers, Window
+from conwip_opt.plant.network import CardCounts, Floats, Network
+
+_MANY_CARDS = 2_000  # past this, 32-bit clocks lose precision and 64 warm-ups take too long
+_MANY_DRAWS = 300_000  # stations times cards
+_FEW_LANES = 8
+_MOST_PENDING = 40  # for each station on average; past this the event simulation is the faster
+
+
+def is_crowded(network: Network, cards: CardCounts) -> bool:
+    """Whether there are so many cards that a few long replications must do."""
+    return max(cards) > _MANY_CARDS or max(cards) * len(network.processes) > _MANY_DRAWS
+
+
+def _clock_rows(network: Network) -> list[int]:
+    """For each station, the times that the recursion keeps: one for each machine, none for a pure delay."""
+    return [0 if process.is_delay else process.machines for process in network.processes]
+
+
+def _lags(network: Network, cards: CardCounts) -> list[int]:
+    held = [rows - 1 if rows else 0 for rows in _clock_rows(network)]
+    shared = sum(held[network.starts[-1] :])
+    return [n - shared - sum(held[network.starts[j] : network.starts[j + 1]]) for j, n in enumerate(cards)]
+
+
+def recursion_applies(network: Network, cards: CardCounts) -> bool:
+    """Whether every line has more cards than its parallel machines hold, and the recursion is the faster."""
+    return (
+        not is_crowded(network, cards)
+        and min(_lags(network, cards)) >= 1
+        and sum(_clock_rows(network)) <= _MOST_PENDING * len(network.processes)
+    )
+
+
+def unit_seconds(network: Network, cards: CardCounts, *, drawing: bool) -> float:
+    """A rough, repeatable forecast of the time that one unit takes in one lane."""
+    stations = len(network.processes)
+    if recursion_applies(network, cards):
+        nanoseconds = 0.3 * stations + 0.1 * sum(_clock_rows(network))
+    else:
+        events = network.lines + sum(process.machines > 1 for process in network.processes)
+        nanoseconds = 4.0 * stations + 5.0 * events * sum(cards).bit_length() ** 0.9
+    return nanoseconds * 1e-9 + (drawing_seconds(network) if drawing else 0.0)
+
+
+def drawing_seconds(network: Network) -> float:
+    """The part of that forecast that goes to drawing one unit's times."""
+    return 1e-9 * sum(0.6 if process.shape.is_exponential else 3.0 for process in network.processes)
+
+
+class Engine(ABC):
+    """Replications of one network. Times are kept in multiples of `tick`, the best-case time between units."""
+
+    lanes: int
+    _block: int  # units made from one window of numbers
+    _lookahead: int  # how far past the units made a station can draw
+
+    def __init__(self, network: Network, cards: CardCounts, numbers: Numbers, detailed: bool) -> None:
+        self.network, self.cards, self._numbers, self.detailed = network, cards, numbers, detailed
+        self.tick = 1 / network.best_case(cards)
+        self._scales = np.array([process.time for process in network.processes]) / self.tick
+        self._done = 0
+        self.factors = histogram.bin_factors(np.array(cards, dtype=np.float64)).astype(np.float32)
+        self.stays = np.zeros(len(network.processes) + network.lines)
+        self.counts = np.zeros(
+            (network.lines, histogram.GROUPS, histogram.BINS if detailed else 0), np.uint32
+        )
+
+    def advance(self, units: int) -> Floats:
+        """Make `units` more units in every lane, and return the time that each lane took."""
+        elapsed, end = np.zeros(self.lanes), self._done + units
+        while self._done < end:
+            count = min(self._block, end - self._done)
+            window = self._numbers.window(self.network, self._done, count + self._lookahead, self.lanes)
+            if window.first == 0:  # stored numbers may reach much further
+                count = min(end, window.times.shape[1] - self._lookahead) - self._done
+            self._run(window, count, elapsed)
+            self._done += count
+        return elapsed * self.tick
+
+    def forget(self) -> None:
+        """Drop the statistics of the warm-up."""
+        self.stays.fill(0)
+        self.counts.fill(0)
+
+    @abstractmethod
+    def _run(self, window: Window, units: int, elapsed: Floats) -> None: ...
+
+
+class Recursion(Engine):
+    """The vectorised recursion of departure times."""
+
+    def __init__(self, network: Network, cards: CardCounts, numbers: Numbers, detailed: bool) -> None:
+        super().__init__(network, cards, numbers, detailed)
+        self.lanes, self._lookahead = LANES, 0
+        self._block = 512 if len(network.processes) <= 200 else 128
+        rows, lags = _clock_rows(network), _lags(network, cards)
+        release_times = sum(cards) - sum(lags) if detailed else 0
+        clocks = np.zeros((sum(rows) + max(lags) + release_times, LANES), np.float32)
+        layout = self._scales.astype(np.float32), network.start_array, np.cumsum([0, *rows]), np.array(lags)
+        self._state: tuple[Any, ...] = (*layout, clocks)
+
+    def _run(self, window: Window, units: int, elapsed: Floats) -> None:
+        arguments: Any = (
+            window.times,
+            window.rows,
+            self._done - window.first,
+            self._done,
+            units,
+            *self._state,
+            elapsed,
+        )
+        if self.detailed:
+            arguments += (self.stays, self.factors, self.counts)
+        (recursion_kernels.advance_in_detail if self.detailed else recursion_kernels.advance)(*arguments)
+
+
+class Events(Engine):
+    """The event simulation, which takes any plant."""
+
+    def __init__(self, network: Network, cards: CardCounts, numbers: Numbers, detailed: bool) -> None:
+        super().__init__(network, cards, numbers, detailed)
+        crowded, stations, total = is_crowded(network, cards), len(network.processes), sum(cards)
+        self.lanes, self._lookahead = _FEW_LANES if crowded else LANES, max(cards)
+        self._block = max(256, min(8 * max(cards), _MANY_DRAWS // stations), max(cards))
+        most_jobs = np.repeat([*cards, min(cards)], np.diff([*network.starts, stations]))
+        # Where a job can never wait, no free times are kept.
+        slots = np.cumsum([0, *np.where(network.machines >= most_jobs, 0, network.machines)])
+        overtaking = [p.machines > 1 and p.shape.variance > 0 for p in network.processes]
+        following = np.arange(1, stations + 1)
+        following[-1] = event_kernels.LEAVING
+        following[network.start_array[1:] - 1] = event_kernels.AT_ASSEMBLY
+        line_of = np.repeat(np.arange(network.lines), cards)
+
+        first_station, used = network.start_array[:-1].copy(), np.zeros(stations, np.int64)
+        if crowded:
+            # Start the cards where they will settle, which spares most of the warm-up.
+            for j, count in enumerate(cards):
+                own = network.line(j)
+                stop = network.bottleneck if network.bottleneck in own else own.stop
+                first_station[j] = stop if stop in own else event_kernels.AT_ASSEMBLY
+                used[own.start : stop] = count
+        cards_row = np.concatenate(
+            (
+                np.arange(total + 1),
+                first_station[line_of],
+                np.zeros(2 * total),
+                used,
+                np.zeros(2 * network.lines),
+                [total, 0],
+            )
+        )
+        self._state: tuple[Any, ...] = (
+            self._scales,
+            network.start_array,
+            slots,
+            np.array(overtaking, dtype=np.int64),
+            following,
+            np.cumsum([0, *cards]),
+            line_of,
+            np.zeros((self.lanes, 3 * total + 1 + slots[-1])),
+            np.tile(cards_row.astype(np.int64), (self.lanes, 1)),
+        )
+
+    def _run(self, window: Window, units: int, elapsed: Floats) -> None:
+        tallies = elapsed, self.stays, self.factors, self.counts
+        arguments: Any = (window.times, window.rows, window.first, units, *self._state, *tallies)
+        event_kernels.advance(*arguments)
+
+
+def start(network: Network, cards: CardCounts, numbers: Numbers, *, detailed: bool = False) -> Engine:
+    """The faster engine that is exact for this network, at time 0."""
+    return (Recursion if recursion_applies(network, cards) else Events)(network, cards, numbers, detailed)

@@ -1,0 +1,1 @@
+"""What the analyses return: immutable figures, with their own wording and tables."""
