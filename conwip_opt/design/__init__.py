@@ -1,0 +1,1 @@
+"""The searches: cards, capacity and bottleneck. They see evaluators through one protocol."""

@@ -1,0 +1,1 @@
+"""Choosing what to buy, with cards set for every design."""

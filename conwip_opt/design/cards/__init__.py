@@ -1,0 +1,1 @@
+"""Setting cards for a goal."""

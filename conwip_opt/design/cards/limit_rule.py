@@ -1,0 +1,178 @@
+"""The goal of most throughput within cycle-time limits."""
+
+import math
+from dataclasses import dataclass
+
+from conwip_opt import limits as most
+from conwip_opt.design.cards.choice import Choice
+from conwip_opt.design.cards.climb import Aim, climb, polish
+from conwip_opt.design.cards.descent import Descent, Limit, Limits, ceiling, descend, paper_descent
+from conwip_opt.design.cards.probe import Judges, Probe
+from conwip_opt.evaluators.approximation import Approximation
+from conwip_opt.plant.network import CardCounts, Network
+from conwip_opt.plant.units import TimeUnit
+from conwip_opt.results import wording as w
+
+WORTHWHILE_GAIN = 0.001
+_SATURATED = 2e-5  # doubling the cards of the lines with no limit gains less than this
+_MOST_DOUBLINGS = 6
+
+
+@dataclass(frozen=True)
+class LimitRule:
+    limits: tuple[Limit | None, ...]
+    names: tuple[str, ...]
+    unit: TimeUnit | None
+
+    phrase = "the most that the cycle-time limits allow"
+    objective = "throughput"
+
+    @property
+    def free_lines(self) -> list[int]:
+        return [line for line, limit in enumerate(self.limits) if limit is None]
+
+    def guess(self, network: Network) -> CardCounts:
+        return ceiling(network, self.limits, self._plenty(network, 3))
+
+    def screen(self, probe: Probe, start: CardCounts | None, cutoff: float) -> Choice:
+        top = self.guess(probe.network)
+        if isinstance(probe.evaluator, Approximation):
+            return _chosen(probe, paper_descent(probe, self.limits, top))
+        hopeful = _chosen(probe, descend(probe, self.limits, top, lean=1, cutoff=cutoff))
+        if not hopeful.feasible:
+            return hopeful
+        likely = _chosen(probe, descend(probe, self.limits, hopeful.cards, lean=0))
+        # The score is halfway between the two, so that it does not jump on the noise of a close call.
+        score = (hopeful.score + max(likely.score, 0.0)) / 2
+        return (likely if likely.feasible else hopeful)._replace(score=score, hope=hopeful.score)
+
+    def decide(self, judges: Judges, start: CardCounts | None = None) -> Choice:
+        found = self._descend(judges, self.limits, self._plenty(judges.network, 2))
+        notes = []
+        if self.free_lines:
+            found = self._settle_free_lines(judges, found)
+            notes.append(
+                f"With no cycle-time limit, {w.listing(self.names[j] for j in self.free_lines)} got the fewest "
+                f"cards beyond which throughput gains less than {WORTHWHILE_GAIN:.1%} in all."
+            )
+        if found.too_close:
+            notes.append(
+                f"One more card in {w.listing(self.names[j] for j in found.too_close)} was too close to the "
+                "limit to call, even after longer runs, so the safe side was taken."
+            )
+        return _chosen(judges.sure, found)._replace(notes=tuple(notes))
+
+    def shortfall(self, judges: Judges, miss: Choice) -> str:
+        unit = f" {self.unit}" if self.unit else ""
+        limited = [(line, limit) for line, limit in enumerate(self.limits) if limit]
+        excess = {
+            j: judges.sure.cycle_time(miss.cards, j, limit.percentile).value / limit.time
+            for j, limit in limited
+        }
+        worst = max(excess, key=excess.__getitem__)
+        failing = sorted((j for j in excess if excess[j] > 1), key=lambda j: -excess[j]) or [worst]
+        for lines in (*([j] for j in failing[:3]), failing, list(excess)):
+            cards = self._loosened(judges, lines, 2 * max(excess[worst], 1), miss.cards)
+            if cards is not None:
+                break
+        else:
+            cards = miss.cards
+        needs: dict[int, str] = {}
+        for line, limit in limited:
+            found = judges.sure.cycle_time(cards, line, limit.percentile, level=2)
+            if found.high > limit.time:
+                # A fresh simulation must be able to confirm the figure, so it keeps clear of the interval.
+                least = w.rounded_outward(found.high + 2 * (found.half_width or 0.0), up=True)
+                needs[line] = (
+                    f"{w.given(least)}{unit} for line {self.names[line]!r} (now {w.given(limit.time)})"
+                )
+        method = w.METHOD_NAMES[judges.sure.at(cards, 2).method]
+        lines_named = w.listing(repr(self.names[line]) for line in needs or [worst])
+        nearest = w.listing(needs.values() or ["the present one, but too narrowly to confirm"])
+        return (
+            f"no cards meet the cycle-time limit of line {lines_named}. The least limit that can be met is "
+            f"{nearest}, with cards {w.card_list(cards)} ({method})"
+        )
+
+    def _plenty(self, network: Network, times: int) -> CardCounts:
+        """Cards for the lines with no limit: several times what any line could use without variability."""
+        longest = max(*network.raw_times, *(limit.time for limit in self.limits if limit))
+        return (min(times * math.ceil(longest * network.bottleneck_rate), most.MAX_CARDS),) * network.lines
+
+    def _descend(self, judges: Judges, limits: Limits, free_cards: CardCounts) -> Descent:
+        top = ceiling(judges.network, limits, free_cards)
+        return (paper_descent if judges.method == "approx" else descend)(judges.sure, limits, top)
+
+    def _settle_free_lines(self, judges: Judges, found: Descent) -> Descent:
+        free, plenty = self.free_lines, found.cards
+        for _ in range(_MOST_DOUBLINGS):
+            doubled = tuple(min(2 * n, most.MAX_CARDS) if j in free else n for j, n in enumerate(plenty))
+            # Exact where that is quick, whatever the method: a doubled line can pass the solver's limit.
+            fine = Judges(
+                judges.network,
+                "auto" if judges.method == "exact" else judges.method,
+                judges.seed,
+                judges.effort,
+            ).fine(doubled)
+            if fine.rate(doubled) <= fine.rate(plenty) * (1 + _SATURATED):
+                break
+            plenty = doubled
+        if plenty != found.cards:
+            found = self._descend(judges, self.limits, plenty)
+        if not found.feasible:
+            return found
+        needed = max(
+            judges.sure.cycle_time(found.cards, line, limit.percentile).high / limit.time
+            for line, limit in enumerate(self.limits)
+            if limit
+        )
+        share = min(max(1 / (1 + WORTHWHILE_GAIN), needed), 1.0)
+        aim = Aim(
+            "target", share * fine.rate(found.cards), tuple(float(j in free) for j in range(len(plenty)))
+        )
+        fewest = polish(fine, fine, aim, climb(fine, aim, found.cards, 3 * judges.effort), judges.effort)
+        # Where the cards given up would tip a limit, go back half the way, and again.
+        while fewest != found.cards and not self._holds(judges, fewest):
+            fewest = tuple(
+                (n + top + 1) // 2 if n < top else top for n, top in zip(fewest, found.cards, strict=True)
+            )
+        return found._replace(cards=fewest)
+
+    def _holds(self, judges: Judges, cards: CardCounts) -> bool:
+        check = descend(judges.sure, self.limits, cards)
+        return check.feasible and check.cards == cards
+
+    def _loosened(
+        self, judges: Judges, lines: list[int], most_factor: float, free_cards: CardCounts
+    ) -> CardCounts | None:
+        """The cards that need the limits of `lines` raised by the least factor, by bisection."""
+        low, high, best = 1.0, most_factor, None
+        for attempt in range(10):
+            factor = math.sqrt(low * high) if attempt else high
+            limits = [
+                x._replace(time=x.time * factor) if x and j in lines else x for j, x in enumerate(self.limits)
+            ]
+            top = ceiling(judges.network, limits, free_cards)
+            found = (
+                paper_descent(judges.sure, limits, top)
+                if judges.method == "approx"
+                else descend(judges.sure, limits, top, lean=0)
+            )
+            if found.feasible:
+                high, best = factor, found.cards
+            elif best is None:
+                return None
+            else:
+                low = factor
+        return best
+
+
+def _chosen(probe: Probe, found: Descent) -> Choice:
+    choice = Choice.by_throughput(found.cards, probe.rate(found.cards))
+    if found.pruned:
+        return choice._replace(feasible=False, pruned=True)
+    return (
+        choice
+        if found.feasible
+        else choice._replace(feasible=False, score=-found.excess, hope=-found.excess, scale=1.0)
+    )
