@@ -28,6 +28,7 @@ _SIGNS = set("\xa0–—’°ºªµ€£§×±²½·®©™…")
 _QUOTED = re.compile(r"[“„«][^\n]{0,200}?[”“»](?!\w)")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
 _FOREIGN_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f]{1,20}\w{0,20}")
+_STRAY = re.compile(r"[\udc80-\udcff]")
 _SAMPLE = 20_000
 
 
@@ -39,20 +40,22 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
         _check_known(encoding)
         if marked and not marked.startswith(codecs.lookup(encoding).name.removesuffix("-sig")):
             notes.append(f"--encoding {encoding} has no effect: the file marks itself as {marked}")
-    if stated := marked or encoding or _wide(content):
+    stated = marked or encoding or _wide(content)
+    if stated and marked != "utf-8":
         text = _decoded(content, stated)
     else:
-        try:
-            text = content.decode("utf-8")
-        except UnicodeDecodeError:
-            text = _legacy(content, notes)
-    if _CONTROL.search(text):
-        raise PlantError("it is not a text file; if it is, give its encoding with --encoding")
+        text = _mostly_utf8(content, notes) or _legacy(content, notes)
     # DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise PlantError(
+            f"line {line} has the control character {control[0]!r}: "
+            "it is not a text file, or its encoding must be given with --encoding"
+        )
     if not text.strip():
         raise PlantError("it is empty")
-    return re.sub(r"\r+\n|\r", "\n", re.sub(r"\r{3,}", "\r\r", text)), notes
+    return re.sub(r"\r\r?\n|\r", "\n", text), notes
 
 
 def _check_known(encoding: str) -> None:
@@ -85,9 +88,26 @@ def _wide(content: bytes) -> str | None:
     return patterns.get(zeros)
 
 
+def _mostly_utf8(content: bytes, notes: list[str]) -> str | None:
+    """UTF-8, allowing for a few characters pasted in from a Windows code page."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    if not (first := _STRAY.search(text)):
+        return text
+    stray = len(text) - len(content.decode("utf-8", errors="ignore"))
+    valid = len(text) - len(text.encode("ascii", errors="ignore")) - stray
+    if valid < 2 * stray and not content.startswith(codecs.BOM_UTF8):
+        return None
+    text = text.translate(
+        {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    )
+    line = text.count("\n", 0, first.start()) + 1
+    notes.append(f"line {line} has a byte that is not UTF-8, which was read as {text[first.start()]!r}")
+    return text
+
+
 def _legacy(content: bytes, notes: list[str]) -> str:
     if b"\0" in content:
-        return "\0"
+        raise PlantError("it is not a text file, or its encoding must be given with --encoding")
     sample = b"\n".join(row for row in content.splitlines() if not row.isascii())[:_SAMPLE]
     page = next((page for page, alphabets in _LATIN_PAGES if _spells(sample, page, alphabets)), None)
     page = page or _detected(sample)
@@ -102,7 +122,11 @@ def _legacy(content: bytes, notes: list[str]) -> str:
 
 def _spells(sample: bytes, page: str, alphabets: tuple[str, ...]) -> bool:
     text = _QUOTED.sub(lambda quoted: quoted[0][1:-1], sample.decode(page, errors="replace"))
-    if re.search(r"[^\x00-\x7f]{5}|[a-z][À-Þ][a-z]|[A-Za-z][…§£€°][a-z]", text):
+    if re.search(r"[^\x00-\x7f]{5}|[A-Za-z][…§£€°][a-z]", text):
+        return False
+    # A wrong page gives capitals in the middle of a word, or alone in place of a dash.
+    odd = re.findall(r"(?<=[a-z])[^\x00-\x7f]|(?<!\w)[^\x00-\x7f](?!\w)", text)
+    if any(character.isupper() for character in odd):
         return False
     letters = {character for character in text.lower() if not character.isascii()} - _SIGNS
     return any(letters <= set(alphabet) for alphabet in alphabets)

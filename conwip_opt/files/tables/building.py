@@ -103,11 +103,15 @@ class Builder:
         first = entry.rows.setdefault(key, row)
         if earlier != value and not _is_reported([earlier, value]):
             cause = f"differs from {self._sheet.row_name(first)}; a {entry.kind} has one value for {key}"
-            self._fault(row, entry.kind if key == "name" else key, cause)
+            source = entry.kind if key == "name" else key
+            self._fault(row, source, f"{cause} (--column {source}= leaves the column out)")
 
     def _add_station(self, row: int, line: _Entry, name: str, found: dict[str, Any]) -> None:
         earlier = self._stations.get((self._line, name or self._station))
-        if earlier and found.keys() == {"samples"} and "samples" in earlier.keys:
+        # Without a name, a row of several readings is more likely a row of totals.
+        is_reading = found.keys() == {"samples"} and (name or len(self._columns["samples"]) == 1)
+        if earlier and is_reading and "samples" in earlier.keys:
+            self._remarks.note("readings in several rows were put together", shown(name or self._station))
             earlier.keys["samples"] += found["samples"]
             return
         for key, owner in (("option_cost", "option"), ("share", "product")):
@@ -224,6 +228,8 @@ class Builder:
         if entry is self._plant and steps != ["name"]:
             hint = '; name its line "Assembly"' if steps == ["assembly"] else ""
             self._remarks.fault(len(self._sheet.rows), message + hint)
+            return
+        if not steps and _is_reported(list(entry.keys.values())):
             return
         key = steps[0] if steps else ""
         row = entry.rows.get("/".join(steps), entry.row)

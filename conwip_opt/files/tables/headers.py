@@ -102,9 +102,12 @@ _FOREIGN_UNITS: dict[str, TimeUnit] = {
     **dict.fromkeys(("mn", "minuten", "minutos"), "min"),
     **dict.fromkeys(("stunden", "heures", "horas"), "h"),
 }
-_RATE_WORDS = re.compile(rf"(?:{_ITEM}|throughput|output|capacity|speed|production|\w*rate)+")
+_RATE_WORDS = re.compile(
+    rf"(?:{_ITEM}|throughput|output|capacity|speed|production|process|processing|service|run|rate)+"
+)
 _READING = re.compile(r"(?:samples?|obs|observation|reading|trial|cycle|run|timing|time|t|ct)(?:no)?[1-9]\d*")
 _CLOCK = re.compile(r"\b(h{1,2}:mm(?::ss)?|m{1,2}:ss|min:sec|h:min)\b")
+_MONEY = re.compile(r"[$€£¥]|\b(?:usd|eur|gbp)\b", re.IGNORECASE)
 _LONGEST = 120
 
 
@@ -160,13 +163,22 @@ def name_and_units(header: str) -> tuple[str, Units]:
 @lru_cache(maxsize=4096)
 def meanings(header: str) -> tuple[Meaning, ...]:
     """Every way to read a header; none if it is not known."""
-    if len(header) > _LONGEST:
+    if len(header) > _LONGEST or not re.search(r"[^\W\d]|#", header):
         return ()
+    # "Mean" is otherwise dropped as a filler, which would leave "Mean ± SD" as the deviation alone.
+    if (
+        re.match(r"(?i)(?:mean|average|avg)\b", header)
+        and (pair := _pair(header))
+        and pair[-1].key in ("sd", "cv")
+    ):
+        return pair
     return _single(header) or _pair(header)
 
 
 def _single(header: str) -> tuple[Meaning, ...]:
     name, units = name_and_units(header)
+    if _MONEY.search(header) and not re.search("cost|price|curve", name):  # as in "Rate ($/h)"
+        return ()
     if units.per and _RATE_WORDS.fullmatch(name):
         return (Meaning("rate", 0, units),)
     if _READING.fullmatch(name):
@@ -184,7 +196,7 @@ def _suits(key: str, units: Units) -> bool:
         return key in ("rate", "holding_cost")
     if units.time:
         return key in DURATIONS or key == "variance"
-    return not (units.percent and key in DURATIONS)
+    return not (units.percent and key in (*DURATIONS, "rate", "machines"))
 
 
 def _pair(header: str) -> tuple[Meaning, ...]:

@@ -10,6 +10,7 @@ from conwip_opt.files.tables.sheet import Cell, Sheet, is_blank, text_of
 from conwip_opt.plant.units import TimeUnit
 
 _HEADER_DEPTH = 100
+_HEADER_CELLS = 20_000
 _STATED_UNIT = re.compile(
     r"\b(?:times?(?: are)?(?: given)? in|time[ _]units?\W*)\s+\(?([a-z]{1,10})", re.IGNORECASE
 )
@@ -70,10 +71,11 @@ def find_layout(sheet: Sheet, chosen: Mapping[str, str]) -> Layout | None:
         return None
     width = max(map(len, sheet.rows))
     scored = []
-    for top in tops:
+    for top in tops[: _HEADER_CELLS // width]:
         upper = [" ".join(text_of(sheet.cell(top, c)).split()) for c in range(width)]
         lower = [text_of(sheet.cell(top + 1, c)) for c in range(width)]
         joined = _joined(upper, lower)
+        upper = _numbered_readings(upper)
         for headers, depth in ((joined, 2), (upper, 1)) if joined else ((upper, 1),):
             known = [found for header in headers if (found := meanings(header))]
             keys = {meaning.key for found in known for meaning in found}
@@ -98,9 +100,9 @@ def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
         return None
     if all(map(_is_unit, below)):
         pairs = zip(upper, lower, strict=True)
-        return [name if is_blank(unit) else f"{name} ({unit.strip('()[]')})" for name, unit in pairs]
+        return [_with_unit(name, unit) for name, unit in pairs]
     numbers = [cell for cell in below if cell.isdigit()]
-    if numbers != [str(n) for n in range(1, len(numbers) + 1)] or len(numbers) == 1:
+    if not _counts_up(numbers) or len(numbers) == 1:
         return None
     if not all(cell.isdigit() or meanings(cell) or not re.search(r"\d", cell) for cell in below):
         return None
@@ -119,6 +121,23 @@ def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
         m.key == "station" for a, u in zip(upper, lower, strict=True) if u for m in meanings(a)[:1]
     )
     return headers if spans and not names_station and sum(map(bool, upper)) > 1 else None
+
+
+def _with_unit(name: str, unit: str) -> str:
+    both = f"{name} ({unit.strip('()[]')})"
+    return name if is_blank(unit) or name_and_units(name)[1] == name_and_units(f"x {unit}")[1] else both
+
+
+def _numbered_readings(headers: list[str]) -> list[str]:
+    """Time-study sheets head their readings 1, 2, 3 and so on."""
+    numbers = [header for header in headers if header.isdigit()]
+    if len(numbers) < 3 or not _counts_up(numbers) or not any(map(meanings, headers)):
+        return headers
+    return [f"Reading {header}" if header.isdigit() else header for header in headers]
+
+
+def _counts_up(numbers: list[str]) -> bool:
+    return numbers == [str(n) for n in range(1, len(numbers) + 1)]
 
 
 def _under_heading(heading: str, name: str) -> str:

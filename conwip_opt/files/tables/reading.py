@@ -11,7 +11,7 @@ from conwip_opt.files.tables.headers import DURATIONS
 from conwip_opt.files.tables.layout import Layout, find_layout
 from conwip_opt.files.tables.remarks import Remarks
 from conwip_opt.files.tables.rows import plant_rows
-from conwip_opt.files.tables.sheet import Sheet, shown, some
+from conwip_opt.files.tables.sheet import MAX_COLUMNS, Sheet, shown, some
 from conwip_opt.files.tables.values import Values
 from conwip_opt.plant.model import Plant, places
 
@@ -56,7 +56,8 @@ def _choose_sheet(sheets: Sequence[Sheet], choices: Choices, remarks: Remarks) -
     layouts = [layout for sheet in visible if (layout := find_layout(sheet, choices.columns))]
     tables = [layout for layout in layouts if layout.is_complete]
     if not tables:
-        turned = (find_layout(each.sheet.transposed(), choices.columns) for each in layouts)
+        short = [layout.sheet for layout in layouts if len(layout.sheet.rows) <= MAX_COLUMNS]
+        turned = (find_layout(sheet.transposed(), choices.columns) for sheet in short)
         tables = [each for each in turned if each and each.is_complete and each.sheet.name != GUIDE_SHEET]
     tables = [layout for layout in tables if layout.body] or tables
     if len(tables) > 1:

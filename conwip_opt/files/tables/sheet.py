@@ -53,7 +53,7 @@ class Sheet:
 
     def transposed(self) -> Self:
         """This sheet with its columns as rows."""
-        rows = list(zip_longest(*self.rows[:MAX_COLUMNS], fillvalue=""))
+        rows = list(zip_longest(*self.rows, fillvalue=""))
         merged = [(first[::-1], last[::-1]) for first, last in self.merged]
         return replace(self, rows=rows, merged=merged, turned=True)
 

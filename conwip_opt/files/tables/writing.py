@@ -3,7 +3,7 @@
 import csv
 import datetime
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from conwip_opt.files.cells import csv_text
@@ -53,14 +53,14 @@ def xlsx_bytes(plant: Plant, template: bool) -> bytes:
             _add_sheet(
                 workbook,
                 GUIDE_SHEET,
-                [["Column", "Meaning"], *([key, text] for key, text in GUIDE.items())],
+                [["Column", "Meaning"], *GUIDE.items()],
                 heading,
                 120,
             )
     return output.getvalue()
 
 
-def _add_sheet(workbook: Any, name: str, rows: list[list[Cell]], heading: Any, widest: int) -> Any:
+def _add_sheet(workbook: Any, name: str, rows: Sequence[Sequence[Cell]], heading: Any, widest: int) -> Any:
     sheet = workbook.add_worksheet(name)
     for column, cells in enumerate(zip(*rows, strict=True)):
         sheet.set_column(column, column, min(widest, 2 + max(len(text_of(cell)) for cell in cells)))
