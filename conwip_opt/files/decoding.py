@@ -109,8 +109,10 @@ def _legacy(content: bytes, notes: list[str]) -> str:
     if b"\0" in content:
         raise PlantError("it is not a text file, or its encoding must be given with --encoding")
     sample = b"\n".join(row for row in content.splitlines() if not row.isascii())[:_SAMPLE]
-    page = next((page for page, alphabets in _LATIN_PAGES if _spells(sample, page, alphabets)), None)
-    page = page or _detected(sample)
+    fitting = [page for page, alphabets in _LATIN_PAGES if _spells(sample, page, alphabets)]
+    if "mac_roman" in fitting and b"\n" not in content:  # only old Macs end lines with a bare return
+        fitting = ["mac_roman"]
+    page = fitting[0] if fitting else _detected(sample)
     text = _decoded(content, page)
     word = _FOREIGN_WORD.search(text)
     notes.append(

@@ -16,6 +16,7 @@ from conwip_opt.plant.model import Plant
 LINE_KEYS = ("cards", "max_cycle_time", "cycle_time_percentile", "holding_cost")
 
 _ASSEMBLY = re.compile(r"(?:final[ _-]*)?(?:assembly|assy\.?)", re.IGNORECASE)
+_STEP_NUMBER = re.compile(r"\d{1,20}(?:[.,]\d{1,20})?(?:[eE][-+]?\d{1,2})?")
 _DITTO = ('"', "〃", "''", "”", "ditto")
 # The columns that a key of the plant may have been read from, the likeliest first.
 _SOURCES = {
@@ -186,7 +187,7 @@ class Builder:
         return lines, assembly
 
     def _in_order(self, line: _Entry) -> list[_Entry]:
-        steps = [re.findall(r"\d{1,9}(?:[.,]\d{1,9})?", self._text(each.row, "step")) for each in line.parts]
+        steps = [_STEP_NUMBER.findall(self._text(each.row, "step")) for each in line.parts]
         if not any(steps):
             return line.parts
         header, name = self._columns["step"][0].header, shown(line.keys.get("name", "Line 1"))
@@ -227,7 +228,7 @@ class Builder:
         steps = [step for step in fault.path[depth:] if isinstance(step, str) and step != "capacity"]
         if entry is self._plant and steps != ["name"]:
             hint = '; name its line "Assembly"' if steps == ["assembly"] else ""
-            self._remarks.fault(len(self._sheet.rows), message + hint)
+            self._remarks.fault(len(self._sheet.rows), ("" if steps else "the plant ") + message + hint)
             return
         if not steps and _is_reported(list(entry.keys.values())):
             return

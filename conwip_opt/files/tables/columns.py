@@ -14,7 +14,6 @@ from conwip_opt.files.tables.headers import (
     Units,
     meanings,
     name_and_units,
-    time_unit_of,
 )
 from conwip_opt.files.tables.layout import Layout, is_called
 from conwip_opt.files.tables.remarks import Remarks
@@ -117,11 +116,18 @@ def _is_numeric(cells: Sequence[Cell]) -> bool:
     return 2 * numbers > len(cells)
 
 
+def _is_period(word: str) -> bool:
+    """A period that is not supported counts too, so that it is refused and not passed over."""
+    return bool(
+        name_and_units(f"x {word}")[1].time or re.fullmatch(r"(?i)ms|tmu|(?:week|wk|shift|month)s?", word)
+    )
+
+
 def _fitting(layout: Layout, index: int) -> Sequence[Meaning]:
     """The meanings of a header that suit its cells: "Step" may number the stations or name them."""
     found = meanings(layout.headers[index])
     keys = {meaning.key for meaning in found}
-    if "unit" in keys and not any(time_unit_of(text_of(cell)) for cell in layout.filled(index)):
+    if "unit" in keys and not any(_is_period(text_of(cell)) for cell in layout.filled(index)):
         return ()
     if "station" not in keys or len(keys) == 1:
         return found

@@ -30,12 +30,11 @@ _NAMES = {
     "servers, no servers, tools, no tools, no stations, no workstations, no resources, parallel stations"
     " | operators, no operators, workers, no workers, people, staff, headcount, manning, crew, crew size, "
     "machine, resources, stations, workstations, m",
-    "cv": "cv, cov, coefficient variation, coeff variation, coef variation, coeff var, time cv, cv time, "
-    "process time cv, process cv | variability, c0, ce",
+    "cv": "cv, cov, coefficient variation, coeff variation, coef variation, coeff var | variability, c0, ce",
     "scv": "scv, cv2, c2, ce2, c02, squared cv, cv squared, squared coefficient variation",
     "sd": "sd, std, stdev, std dev, st dev, stddev, standard deviation, std deviation, standard dev, sigma, "
-    "σ, time sd, sd time, time std, std dev time, time std dev, process time sd, process time std dev",
-    "variance": "variance, time variance",
+    "σ",
+    "variance": "variance",
     "samples": "samples, sample, observations, observation, obs, readings, reading, observed times, timings",
     "rework": "rework, rework rate, rework probability, rework chance, rework fraction",
     "mttf": "mttf, mtbf, time to failure, time between failures",
@@ -106,6 +105,9 @@ _RATE_WORDS = re.compile(
     rf"(?:{_ITEM}|throughput|output|capacity|speed|production|process|processing|service|run|rate)+"
 )
 _READING = re.compile(r"(?:samples?|obs|observation|reading|trial|cycle|run|timing|time|t|ct)(?:no)?[1-9]\d*")
+_SPREAD = r"cv|scv|sd|std|std?dev|standarddeviation|variance|coefficientvariation"
+_TIME = r"(?:process|processing|cycle|service)?time|process|ct"
+_SPREAD_OF_TIME = re.compile(rf"({_SPREAD})(?:{_TIME})|(?:{_TIME})({_SPREAD})")
 _CLOCK = re.compile(r"\b(h{1,2}:mm(?::ss)?|m{1,2}:ss|min:sec|h:min)\b")
 _MONEY = re.compile(r"[$€£¥]|\b(?:usd|eur|gbp)\b", re.IGNORECASE)
 _LONGEST = 120
@@ -183,6 +185,10 @@ def _single(header: str) -> tuple[Meaning, ...]:
         return (Meaning("rate", 0, units),)
     if _READING.fullmatch(name):
         return (Meaning("samples", 0, units),)
+    if spread := _SPREAD_OF_TIME.fullmatch(name):
+        name = spread[1] or spread[2]
+    name = re.sub(r"^((?:setup|changeover|co)(?:time)?)per(?:lot|batch)$", r"\1", name)
+    name = re.sub(r"^(no)?(?:parallel|identical)(?=machines|servers|tools)", "", name)
     if name in ("cost", "price") and units.per_machine:
         name = "machinecost"
     if name not in _LOOKUP and (owner := re.fullmatch(r"(.+?)units?", name)):
@@ -205,6 +211,8 @@ def _pair(header: str) -> tuple[Meaning, ...]:
         if not all(halves):
             continue
         first, second = halves[0][0], halves[1][0]
+        if second.rank and second.key != "station":  # "min/lot" is a unit, not a time and a lot size
+            continue
         if first.key == second.key or "station" in (first.key, second.key):
             return (first,) if first.key == second.key == "station" else ()
         if first.key in DURATIONS and second.key in DURATIONS:

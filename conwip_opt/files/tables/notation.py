@@ -38,6 +38,8 @@ def units_in(cell: Cell) -> list[TimeUnit]:
     """The unit of each duration in a cell that states one. A clock time counts as seconds."""
     if not isinstance(cell, str):
         return ["s"] if isinstance(cell, Seconds) else []
+    if not re.search(r"[^\d\s.,;]", cell):
+        return []
     pieces = [text_of(each) for half in PLUS_MINUS.split(ascii_signs(cell)) for each in readings(half)]
     return [parts[-1][1] if (parts := quantities(each)) else "s" for each in pieces if _is_timed(each)]
 

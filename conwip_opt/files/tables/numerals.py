@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 NUMBER = r"[-+]?(?:\d{1,3}(?:[ '’]\d{3})+(?!\d)(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?"
 
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = re.compile(r"\d{1,20}(?:\.(?!\d{3}$)\d{1,20})?")  # most numbers, which need no further look
 _VALID = {
     mark: re.compile(
         rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{group} '’]\d{{2,3}})*[{group} '’]\d{{3}})"
@@ -44,6 +45,8 @@ class Numerals:
 
     def read(self, token: str) -> float:
         """The value of a token, or a `ValueError` that says what is wrong with it."""
+        if _PLAIN.fullmatch(token) and self._chosen != ",":
+            return float(token)
         marks = _marks(token) if re.fullmatch(NUMBER, token) else []
         if not marks:
             raise ValueError("is not a number")

@@ -27,6 +27,7 @@ from conwip_opt.files.tables.sheet import Cell, Percentage, Seconds, is_blank, s
 from conwip_opt.plant.fields import positive
 from conwip_opt.plant.units import SECONDS, TimeUnit, convert
 
+MAX_READINGS = 300_000
 NAMES = ("plant", "line", "station", "step", "option", "product")
 FRACTIONS = ("rework", "availability", "downtime", "cv", "share")
 
@@ -45,6 +46,7 @@ class Values:
         self, layout: Layout, columns: Columns, rows: list[int], choices: Choices, remarks: Remarks
     ) -> None:
         self.layout, self.columns, self.remarks, self._rows = layout, columns, remarks, rows
+        self._check_readings()
         numeric = [column for key, each in columns.items() if key not in NAMES for column in each]
         texts = (cell for column in numeric for cell in self._cells(column) if isinstance(cell, str))
         self._numerals = Numerals(texts, choices.decimal, layout.sheet.separator, remarks.note)
@@ -269,6 +271,13 @@ class Values:
                 yield from filter(None, (name_and_units(f"x {cell}")[1].time for cell in self._cells(beside)))
             for cell in self._cells(column):
                 yield from filter(None, [amount_per(cell)[1]] if key not in DURATIONS else units_in(cell))
+
+    def _check_readings(self) -> None:
+        count = 0
+        for column in self.columns.get("samples", ()):
+            for cell in self._cells(column):
+                if (count := count + len(readings(cell))) > MAX_READINGS:
+                    raise PlantError(f"it has more readings than the limit of {MAX_READINGS:,}")
 
     def _refuse_units_elsewhere(self) -> None:
         for key in (*DURATIONS, "holding_cost"):
