@@ -89,7 +89,7 @@ def test_headers_and_cells(table, headers, cells, unit, keys):
         "station,time (min)\nCut,2\nstation,time (min)\n# second page\nSew,3\n\nMeasured in May\n",
         "station,time (min)\nCut,2\nSubtotal,2\nSew,3\nTotal process time:,5\n",
         "Op,Description,time (min)\nOP20,Sew,3\nOP10,Cut,2\n",
-        "seq,station,time (min)\n1.0E+01,Sew,3\n9.0E+00,Cut,2\n",
+        "step,station,time (min)\n1.0E+01,Sew,3\n9.0E+00,Cut,2\n",
         "Step,time (min)\nCut,2\nSew,3\n",
         'station,"time\n(min)"\n" Cut\u00a0",2\n"=""Sew""",3\n',
     ],

@@ -111,7 +111,8 @@ def _chosen(layout: Layout, key: str, name: str) -> list[Column]:
 
 def _is_numeric(cells: Sequence[Cell]) -> bool:
     numbers = sum(
-        not isinstance(cell, str) or bool(re.match(r"[-+]?[.,]?\d[^a-zA-Z]*$", cell)) for cell in cells
+        not isinstance(cell, str) or bool(re.match(r"[-+]?[.,]?\d[^a-zA-Z]*(?:[eE][-+]?\d+)?$", cell))
+        for cell in cells
     )
     return 2 * numbers > len(cells)
 
@@ -131,7 +132,7 @@ def _fitting(layout: Layout, index: int) -> Sequence[Meaning]:
         return ()
     if "station" not in keys or len(keys) == 1:
         return found
-    cells = [re.sub(r"(?i)^op\W?(?=\d)", "", text_of(cell)) for cell in layout.filled(index)]
+    cells = [re.sub(r"(?i)^(?:op|step)\W?(?=\d)", "", text_of(cell)) for cell in layout.filled(index)]
     if not _is_numeric(cells):
         return [meaning for meaning in found if meaning.key == "station"]
     return [m._replace(rank=m.rank + 10) if m.key == "station" else m for m in found]
