@@ -13,6 +13,7 @@ MAX_NAME_LENGTH = 200
 MAX_SAMPLES = 100_000  # at one station
 MAX_CHOICES = 100  # options or curve points of one offer
 MAX_PRODUCTS = 1_000
+MAX_BUDGETS = 1_000  # of one frontier
 MAX_CV = 20.0
 MAX_REWORK = 0.99
 MAX_FAILURES_PER_JOB = 1_000

@@ -105,7 +105,7 @@ def from_validation(
     error: ValidationError, data: Mapping[str, Any], models: Mapping[str, type[BaseModel]]
 ) -> Iterator[Fault]:
     """The faults of single values. `models` gives the model that stands under each key."""
-    owners = {**models, **_OFFERS, "options": Option}
+    owners: dict[str, type[BaseModel]] = {**models, **_OFFERS, "options": Option}
     for entry in error.errors():
         location, kind = entry["loc"], entry["type"]
         path = tuple(step for i, step in enumerate(location) if i == 0 or location[i - 1] != "capacity")

@@ -130,7 +130,13 @@ class Plant(f.Frozen):
         return apply_changes(self, changes)
 
 
-_KEYS = {"": Plant, "lines": Line, "assembly": Assembly, "stations": Station, "products": Product}
+_KEYS: dict[str, type[f.Frozen]] = {
+    "": Plant,
+    "lines": Line,
+    "assembly": Assembly,
+    "stations": Station,
+    "products": Product,
+}
 
 
 def places(plant: Plant) -> tuple[Place, ...]:

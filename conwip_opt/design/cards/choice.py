@@ -40,6 +40,10 @@ class Rule(Protocol):
     def objective(self) -> str:
         """What the score measures: "throughput", "profit" or "cards"."""
 
+    @property
+    def is_searched(self) -> bool:
+        """Whether cards come from a local search, which more effort can improve."""
+
     def guess(self, network: Network) -> CardCounts:
         """Cards of about the right size, without any evaluation."""
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from conwip_opt.design.cards.choice import Choice, Rule
-from conwip_opt.design.cards.descent import Limit
+from conwip_opt.design.cards.descent import Limit, Limits
 from conwip_opt.design.cards.limit_rule import WORTHWHILE_GAIN, LimitRule
 from conwip_opt.design.cards.probe import Judges
 from conwip_opt.design.cards.trade_rules import FixedRule, ProfitRule, TargetRule
@@ -57,20 +57,27 @@ class Explainer:
         return self.performance(plant, cards)
 
     def design(
-        self, plant: Plant, choice: Choice, before: Performance | None, notes: tuple[str, ...]
+        self,
+        plant: Plant,
+        choice: Choice,
+        before: Performance | None,
+        notes: tuple[str, ...],
+        target: float = 0.0,
     ) -> Design:
-        """The design of `plant` with the chosen cards."""
+        """The design of `plant` with the chosen cards, which is known to reach the throughput `target`."""
         cards, rule = choice.cards, self.rule
         final = with_stations(plant, [place.station.replaced({}) for place in places(plant)]).with_cards(
             cards
         )
+        if isinstance(rule, LimitRule):
+            final = _with_limits(final, rule.limits)
         performance = self.performance(final, cards)
         # The choice was made on longer runs; run as long before showing a figure on the wrong side of the goal.
         for precision in (DEFAULT_PRECISION / 2.5, DEFAULT_PRECISION / 8):
-            if performance.method == "simulation" and self._looks_unmet(final, performance):
+            if performance.method == "simulation" and self._looks_unmet(final, performance, target):
                 performance = self.performance(final, cards, precision)
         notes = (*notes, *choice.notes, *performance.notes)
-        if self._looks_unmet(final, performance):
+        if self._looks_unmet(final, performance, target):
             notes += (
                 "The goal is met so narrowly that this fresh run puts it within the noise, on the other side.",
             )
@@ -91,9 +98,11 @@ class Explainer:
     def _limits(self, plant: Plant) -> tuple[Limit | None, ...]:
         return self.rule.limits if isinstance(self.rule, LimitRule) else (None,) * len(plant.lines)
 
-    def _looks_unmet(self, plant: Plant, performance: Performance) -> bool:
+    def _looks_unmet(self, plant: Plant, performance: Performance, target: float) -> bool:
         if isinstance(self.rule, TargetRule):
-            return performance.throughput < self.rule.aim.amount * (1 - 1e-8)
+            target = max(target, self.rule.aim.amount)
+        if performance.throughput < target * (1 - 1e-8):
+            return True
         limits = enumerate(self._limits(plant))
         return any(
             limit and _limited(performance, line, limit) > limit.time * (1 + 1e-8) for line, limit in limits
@@ -130,6 +139,17 @@ class Explainer:
             return None, ("The paper's approximation alone would have called this goal infeasible.",)
         differs = f"The paper's approximation alone would have chosen cards {w.card_list(paper.cards)}."
         return paper.cards, (differs,) if paper.cards != cards else ()
+
+
+def _with_limits(plant: Plant, limits: Limits) -> Plant:
+    """The recommended plant states the limits that it was designed for."""
+    lines = tuple(
+        line.model_copy(
+            update=dict(zip(("max_cycle_time", "cycle_time_percentile"), limit or (None, None), strict=True))
+        )
+        for line, limit in zip(plant.lines, limits, strict=True)
+    )
+    return plant.model_copy(update={"lines": lines})
 
 
 def _limited(performance: Performance, line: int, limit: Limit) -> float:

@@ -26,6 +26,7 @@ class LimitRule:
 
     phrase = "the most that the cycle-time limits allow"
     objective = "throughput"
+    is_searched = False
 
     @property
     def free_lines(self) -> list[int]:

@@ -10,7 +10,7 @@ from conwip_opt.errors import InfeasibleError, PlantError
 from conwip_opt.evaluators.protocol import Method
 from conwip_opt.plant import faults, fields
 from conwip_opt.plant.model import Plant, checked_cards, own_cards, per_line, station_labels
-from conwip_opt.plant.network import Network
+from conwip_opt.plant.network import CardCounts, Network
 from conwip_opt.results import wording as w
 
 _GOALS = (
@@ -43,7 +43,8 @@ def rule_for(plant: Plant, goal: Goal, method: Method) -> tuple[Rule, tuple[str,
     elif isinstance(goal, WipCap):
         if goal.total < len(ones):
             raise InfeasibleError(
-                f"a cap of {w.counted(goal.total, 'card')} leaves a line without one. The least cap that can be met is {len(ones)}"
+                f"a cap of {w.counted(goal.total, 'card')} leaves a line without one. "
+                f"The least cap that can be met is {len(ones)}"
             )
         rule = CapRule(Aim("cap", goal.total, ones))
     elif isinstance(goal, ThroughputTarget):
@@ -63,6 +64,13 @@ def rule_for(plant: Plant, goal: Goal, method: Method) -> tuple[Rule, tuple[str,
     else:
         raise PlantError(f"goal = {goal!r} is no goal: {_GOALS}")
     return rule, tuple(notes)
+
+
+def worth(rule: Rule, cards: CardCounts, throughput: float) -> float:
+    """How good a design that meets the goal is under it. Greater is better."""
+    if isinstance(rule, ProfitRule):
+        return rule.aim.key(cards, throughput)[0]
+    return -rule.aim.cost(cards) if isinstance(rule, TargetRule) else throughput
 
 
 def _limit_rule(plant: Plant, goal: CycleTimeLimits, method: Method) -> LimitRule:

@@ -31,6 +31,7 @@ class FixedRule(_AlwaysMet):
 
     phrase = "as today"
     objective = "throughput"
+    is_searched = False
 
     def guess(self, network: Network) -> CardCounts:
         return self.cards
@@ -47,6 +48,7 @@ class CapRule(_AlwaysMet):
     aim: Aim
 
     objective = "throughput"
+    is_searched = True
 
     @property
     def phrase(self) -> str:
@@ -69,6 +71,7 @@ class ProfitRule(_AlwaysMet):
     aim: Aim
 
     objective = "profit"
+    is_searched = True
 
     @property
     def phrase(self) -> str:
@@ -104,6 +107,7 @@ class TargetRule:
     unit: TimeUnit | None
 
     objective = "cards"
+    is_searched = True
 
     @property
     def phrase(self) -> str:

@@ -1,0 +1,1 @@
+"""Results for people: the terminal, charts, a page and a workbook."""
