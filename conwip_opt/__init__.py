@@ -23,6 +23,14 @@ if TYPE_CHECKING:
     from conwip_opt.files.reading import load
     from conwip_opt.files.writing import save
     from conwip_opt.plant.model import Plant
+    from conwip_opt.report.charts import (
+        plot_frontier,
+        plot_placement,
+        plot_ranking,
+        plot_utilization,
+        plot_wip_curve,
+    )
+    from conwip_opt.report.export import save_report
     from conwip_opt.results.curves import Frontier, WipCurve
     from conwip_opt.results.design import Design
     from conwip_opt.results.performance import Performance
@@ -43,6 +51,14 @@ _HOMES = {
     "files.reading": ["load"],
     "files.writing": ["save"],
     "plant.model": ["Plant"],
+    "report.charts": [
+        "plot_frontier",
+        "plot_placement",
+        "plot_ranking",
+        "plot_utilization",
+        "plot_wip_curve",
+    ],
+    "report.export": ["save_report"],
     "results.curves": ["Frontier", "WipCurve"],
     "results.design": ["Design"],
     "results.performance": ["Performance"],
@@ -74,8 +90,14 @@ __all__ = [
     "evaluate_many",
     "load",
     "place_bottleneck",
+    "plot_frontier",
+    "plot_placement",
+    "plot_ranking",
+    "plot_utilization",
+    "plot_wip_curve",
     "rank_stations",
     "save",
+    "save_report",
     "set_cards",
     "sweep",
     "wip_curve",

@@ -102,16 +102,19 @@ class DesignSpace:
 
     def affordable(self, budget: float, most: int) -> list[Plan] | None:
         """Every plan within the budget; None if there are more than `most`, or endlessly many."""
-        if self.speeds:
+        room = (budget - self.least_spend) * (1 + 1e-12)
+        if self.speeds and room > 0:
             return None
-        plans: list[tuple[Plan, float]] = [((), 0.0)] if budget >= 0 else []
-        ceiling = budget * (1 + 1e-12)
+        plans: list[tuple[Plan, float]] = [((), 0.0)] if room >= 0 else []
         for menu in self.menus:
+            if isinstance(menu, SpeedMenu):
+                plans = [((*plan, menu.time_for(menu.spend_range[0])), spend) for plan, spend in plans]
+                continue
             assert isinstance(menu, CountedMenu)
             longer = []
             for plan, spend in plans:
                 for value in menu.values:
-                    if spend + menu.spend(value) <= ceiling:
+                    if spend + menu.spend(value) <= room:
                         longer.append(((*plan, value), spend + menu.spend(value)))
                     elif isinstance(menu, MachineMenu):
                         break

@@ -13,7 +13,8 @@ from conwip_opt.evaluators.exact import exact_refusal, exact_seconds
 from conwip_opt.evaluators.methods import EXACT_SECONDS, evaluator_for
 from conwip_opt.evaluators.protocol import Estimate, Method
 from conwip_opt.evaluators.simulation import planning
-from conwip_opt.evaluators.simulation.numbers import LANES, derive_seed
+from conwip_opt.evaluators.simulation.lanes import LANES
+from conwip_opt.evaluators.simulation.numbers import derive_seed
 from conwip_opt.evaluators.simulation.run import half_width
 from conwip_opt.evaluators.simulation.short_runs import ShortRuns
 from conwip_opt.plant.network import CardCounts, Floats, Network

@@ -1,8 +1,10 @@
 """Results in a terminal. Everything goes through `Text`, so no name is ever read as markup."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
@@ -12,6 +14,17 @@ from conwip_opt.results.table import Table
 from conwip_opt.results.wording import printable
 
 _UNBOUNDED = 10_000  # columns, for a file or a pipe: a wrapped figure is harder to find
+_GAP = 2
+
+
+class _Room(NamedTuple):
+    """The widths past which a heading and a cell are wrapped."""
+
+    heading: int
+    text: int
+
+
+_ROOMS = [_Room(12, _UNBOUNDED), _Room(12, 60), _Room(12, 40), _Room(10, 32), _Room(7, 26), _Room(7, 21)]
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -37,20 +50,37 @@ def show_sentences(out: Console, sentences: Iterable[str]) -> None:
 
 
 def show_table(out: Console, table: Table) -> None:
+    """Draw a table. One that is too wide comes in parts, each led by the columns that name its rows."""
     cells = table.cells()
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for i, column in enumerate(table.columns):
-        widest = max(len(row[i]) for row in cells)
-        heading = _stacked(column.heading, max(widest, 11))
-        if column.kind == "text":
-            grid.add_column(Text(heading), overflow="fold")
-        else:
-            grid.add_column(Text(heading), justify="right", overflow="fold", min_width=widest, no_wrap=True)
-    for row in cells:
-        grid.add_row(*map(Text, row))
-    out.print()
-    out.print(Text(printable(table.title), style="bold"))
-    out.print(grid)
+    for room in _ROOMS:
+        headings = [_stacked(column.heading, room.heading) for column in table.columns]
+        widths = [
+            max(
+                *map(cell_len, headings[i].split("\n")),
+                min(max(cell_len(row[i]) for row in cells), room.text),
+            )
+            for i in range(len(headings))
+        ]
+        if sum(widths) + _GAP * (len(widths) - 1) <= out.width:
+            break
+    names = [0, 1] if len(widths) > 2 and table.columns[1].key in ("name", "station") else [0]
+    parts = [list(names)]
+    for i in range(len(names), len(widths)):
+        if len(parts[-1]) > len(names) and sum(widths[k] + _GAP for k in parts[-1]) + widths[i] > out.width:
+            parts.append(list(names))
+        parts[-1].append(i)
+    for number, part in enumerate(parts):
+        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        for i in part:
+            is_text = table.columns[i].kind == "text"
+            grid.add_column(
+                Text(headings[i]), justify="left" if is_text else "right", overflow="fold", width=widths[i]
+            )
+        for row in cells:
+            grid.add_row(*(Text(row[i]) for i in part))
+        out.print()
+        out.print(Text(printable(table.title) + (", continued" if number else ""), style="bold"))
+        out.print(grid)
 
 
 def show_notes(notes: Iterable[str]) -> None:

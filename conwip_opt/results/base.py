@@ -80,7 +80,9 @@ class Result(ABC):
 
 def tables_to_show(result: Result, *, brief: bool = False) -> list[Table]:
     """A result's tables that have rows, without their empty columns."""
-    return [table.shown(brief=brief) for table in result._tables() if table.rows]
+    return [
+        table.shown(brief=brief) for table in result._tables() if table.rows and (table.brief or not brief)
+    ]
 
 
 def _fields(record: Any) -> dict[str, Any]:

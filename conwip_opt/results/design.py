@@ -1,6 +1,6 @@
 """A recommended plant, with the evidence for it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from conwip_opt.plant.model import Plant
@@ -156,7 +156,8 @@ class Design(Result):
         if self.stages and not self.changes:
             plan.append(self._change_table())
         evidence = [self._runner_up_table(), self._stage_table()] if self.stages else []
-        return [*plan, self._margin_table(), *evidence, *self.performance._tables()]
+        detail = [replace(table, brief=False) for table in self.performance._tables()]
+        return [*plan, self._margin_table(), *evidence, *detail]
 
     def _change_table(self) -> Table:
         columns = [

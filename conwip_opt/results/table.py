@@ -54,6 +54,7 @@ class Table:
     title: str
     columns: tuple[Column, ...]
     rows: tuple[tuple[Any, ...], ...]
+    brief: bool = True  # False: left out of a terminal, where the decision must not scroll away
 
     @classmethod
     def of(
@@ -68,7 +69,9 @@ class Table:
         kept = [
             i
             for i, column in enumerate(self.columns)
-            if (column.brief or not brief) and any(row[i] is not None for row in self.rows)
+            if (column.brief or not brief)
+            and any(row[i] is not None for row in self.rows)
+            and not (brief and column.kind == "error" and not any(row[i] for row in self.rows))
         ]
         rows = tuple(tuple(row[i] for i in kept) for row in self.rows)
         return Table(self.name, self.title, tuple(self.columns[i] for i in kept), rows)

@@ -21,7 +21,6 @@ CONFIRMATION = "Confirmation"
 TRIMMING = "Dropping idle purchases"
 
 _FINALISTS = 5
-_FINAL_WINDOW = 0.01
 _FINALIST_EFFORT = 0.25
 _COMPARING_SECONDS = 1.0
 # Designs this close are equally good, and the cheaper one is preferred.
@@ -93,6 +92,10 @@ class Search:
         champion = max(finalists, key=lambda plan: self.confirmed[plan].score)
         cheaper = self.trimmed(board, champion)
         finalists += [plan for plan in self.confirm([cheaper], board) if plan not in finalists]
+        if len(finalists) < _FINALISTS and highest.plan and not self.problem.pace.is_over:
+            # The design of the highest bottleneck rate is the obvious rival, so it is worth showing beaten.
+            rivals = explorer.distinct([*finalists, highest.plan], budget, _FINALISTS, 0.1)
+            finalists += self.confirm([plan for plan in rivals if plan not in finalists], board)
         return self.outcome(finalists, bound, share)
 
     def confirm(self, plans: list[Plan], board: Board) -> list[Plan]:
@@ -177,7 +180,13 @@ class Search:
         if not leaders:
             return []
         most = 2 if self.problem.pace.is_over else _FINALISTS
-        ordered = self.explorer.distinct(leaders, budget, 4 * _FINALISTS, 0.1)
+        # Designs that differ only in how the continuous offers share the rest of the money are one finalist.
+        speeds, kinds = self.problem.space.speeds, dict[object, Plan]()
+        for plan in leaders:
+            kinds.setdefault(
+                (*(v for i, v in enumerate(plan) if i not in speeds), board.choices[plan].cards), plan
+            )
+        ordered = list(kinds.values())[: 4 * _FINALISTS]
         finalists = self.confirm(ordered[:most], board)
         # A close call on a limit may have gone against the leaders; then those behind them get their turn.
         for start in range(most, len(ordered), 2):

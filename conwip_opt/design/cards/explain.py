@@ -81,6 +81,10 @@ class Explainer:
             notes += (
                 "The goal is met so narrowly that this fresh run puts it within the noise, on the other side.",
             )
+        if before and isinstance(rule, LimitRule) and self._looks_unmet(final, before, 0.0):
+            notes += (
+                "Today's cards break a cycle-time limit, so today's throughput is no yardstick for the goal.",
+            )
         paper = self._paper_cards(Network.of(final), cards)
         return Design(
             plant=final,

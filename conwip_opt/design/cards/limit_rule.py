@@ -91,7 +91,7 @@ class LimitRule:
         lines_named = w.listing(repr(self.names[line]) for line in needs or [worst])
         nearest = w.listing(needs.values() or ["the present one, but too narrowly to confirm"])
         return (
-            f"no cards meet the cycle-time limit of line {lines_named}. The least limit that can be met is "
+            f"no cards meet the cycle-time limit of line{'s' * (len(needs) > 1)} {lines_named}. The least limit that can be met is "
             f"{nearest}, with cards {w.card_list(cards)} ({method})"
         )
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from conwip_opt.evaluators.simulation import event_kernels, histogram, recursion_kernels
-from conwip_opt.evaluators.simulation.numbers import LANES, Numbers, Window
+from conwip_opt.evaluators.simulation.lanes import LANES, aligned
+from conwip_opt.evaluators.simulation.numbers import Numbers, Window
 from conwip_opt.plant.network import CardCounts, Floats, Network
 
 _MANY_CARDS = 2_000  # past this, 32-bit clocks lose precision and 64 warm-ups take too long
@@ -44,16 +45,17 @@ def unit_seconds(network: Network, cards: CardCounts, *, drawing: bool) -> float
     """A rough, repeatable forecast of the time that one unit takes in one lane."""
     stations = len(network.processes)
     if recursion_applies(network, cards):
-        nanoseconds = 0.3 * stations + 0.1 * sum(_clock_rows(network))
+        # Larger plants' numbers no longer fit in the processor's cache.
+        nanoseconds = min(0.12 + 0.012 * stations, 0.5) * stations + 0.06 * sum(_clock_rows(network))
     else:
         events = network.lines + sum(process.machines > 1 for process in network.processes)
-        nanoseconds = 4.0 * stations + 5.0 * events * sum(cards).bit_length() ** 0.9
+        nanoseconds = 8.0 * stations + 6.0 * events * sum(cards).bit_length() ** 0.9
     return nanoseconds * 1e-9 + (drawing_seconds(network) if drawing else 0.0)
 
 
 def drawing_seconds(network: Network) -> float:
     """The part of that forecast that goes to drawing one unit's times."""
-    return 1e-9 * sum(0.6 if process.shape.is_exponential else 3.0 for process in network.processes)
+    return 1e-9 * sum(0.6 if process.shape.is_exponential else 4.2 for process in network.processes)
 
 
 class Engine(ABC):
@@ -104,7 +106,7 @@ class Recursion(Engine):
         self._block = 512 if len(network.processes) <= 200 else 128
         rows, lags = _clock_rows(network), _lags(network, cards)
         release_times = sum(cards) - sum(lags) if detailed else 0
-        clocks = np.zeros((sum(rows) + max(lags) + release_times, LANES), np.float32)
+        clocks = aligned(sum(rows) + max(lags) + release_times, LANES)
         layout = self._scales.astype(np.float32), network.start_array, np.cumsum([0, *rows]), np.array(lags)
         self._state: tuple[Any, ...] = (*layout, clocks)
 
@@ -119,7 +121,12 @@ class Recursion(Engine):
             elapsed,
         )
         if self.detailed:
-            arguments += (self.stays, self.factors, self.counts)
+            arguments += (
+                self.stays,
+                self.factors,
+                self.counts,
+                aligned(len(self.stays) + 2 * self.network.lines, LANES),
+            )
         (recursion_kernels.advance_in_detail if self.detailed else recursion_kernels.advance)(*arguments)
 
 

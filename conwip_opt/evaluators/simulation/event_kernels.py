@@ -14,6 +14,7 @@ from conwip_opt.plant.network import Floats, Ints
 AT_ASSEMBLY = -1
 LEAVING = -2
 _FEW_MACHINES = 8
+_TURN = 16
 
 
 @inlined
@@ -90,7 +91,10 @@ def advance(
     """
     lines, stations, cards = len(first_card) - 1, len(rows), len(line_of)
     joint = starts[lines] if starts[lines] < stations else LEAVING
-    for lane in range(len(elapsed)):
+    # The lanes take turns often, because neighbouring lanes' times share cache lines.
+    turn = max(_TURN, cards // 4)
+    for visit in range(-(-units // turn) * len(elapsed)):
+        lane, goal = visit % len(elapsed), min(turn, units - visit // len(elapsed) * turn)
         due, released = clock_state[lane], clock_state[lane, cards + 1 :]
         ready, free = released[cards:], released[2 * cards :]
         whose, heading = card_state[lane], card_state[lane, cards + 1 :]
@@ -98,7 +102,7 @@ def advance(
         front, waiting, totals = used[stations:], used[stations + lines :], used[stations + 2 * lines :]
         events, present = totals[0], totals[1]
         made, exit_time = 0, 0.0
-        while made < units:
+        while made < goal:
             now, card = due[0], whose[0]
             events -= 1
             _pop(due, whose, events)

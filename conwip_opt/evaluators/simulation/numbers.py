@@ -9,9 +9,8 @@ import numpy as np
 
 from conwip_opt.evaluators.simulation import draw_kernels
 from conwip_opt.evaluators.simulation.draw_kernels import Times
+from conwip_opt.evaluators.simulation.lanes import LANES, aligned
 from conwip_opt.plant.network import Ints, Network, Shape
-
-LANES = 64  # independent replications that run side by side
 
 
 class Window(NamedTuple):
@@ -74,7 +73,7 @@ class FreshNumbers:
         stations = len(network.processes)
         size = stations * count * lanes
         if len(self._buffer) < size:
-            self._buffer = np.empty(size, np.float32)
+            self._buffer = aligned(size)
         times = self._buffer[:size].reshape(stations, count * lanes)
         for row, process in zip(times, network.processes, strict=True):
             draw(row, process.shape, self._seed, process.stream, first * lanes)
@@ -86,7 +85,7 @@ class StoredNumbers:
 
     def __init__(self, seed: int, stations: int, jobs: int) -> None:
         self._seed = seed
-        self._times = np.empty((3 * stations, jobs, LANES), np.float32)
+        self._times = aligned(3 * stations, jobs, LANES)
         self._rows: OrderedDict[tuple[int, Shape], int] = OrderedDict()
         self._latest: tuple[Network, Window] | None = None
         self._beyond = FreshNumbers(seed)

@@ -6,34 +6,37 @@ although jobs overtake. Each pending time holds a card, so line j's first arriva
 unit `u - lags[j]`, its cards less those held.
 """
 
+from typing import Any
+
 import numpy as np
 
 from conwip_opt.evaluators.compiling import inlined, kernel
 from conwip_opt.evaluators.simulation.draw_kernels import Times
 from conwip_opt.evaluators.simulation.histogram import BINS, FIRST_BIN, GROUPS, SHIFT, Counts
-from conwip_opt.evaluators.simulation.numbers import LANES
+from conwip_opt.evaluators.simulation.lanes import LANES, everywhere, if_less, load, store
 from conwip_opt.plant.network import Floats, Ints
 
 _REBASE = 256  # units between resets of the 32-bit clocks
 
 
 @inlined
-def _later(a: float, b: float) -> float:
-    return a if a > b else b
+def _later(a: Any, b: Any) -> Any:
+    return if_less(b, a, a, b)
 
 
 @inlined
-def _earlier(a: float, b: float) -> float:
-    return a if a < b else b
+def _earlier(a: Any, b: Any) -> Any:
+    return if_less(a, b, a, b)
 
 
 @inlined
-def _rebase(clocks: Times, now: Times, elapsed: Floats) -> None:
-    for row in range(len(clocks)):
-        for lane in range(LANES):
-            clocks[row, lane] -= now[lane]
+def _rebase(clocks: Times, latest: int, elapsed: Floats) -> None:
+    """Count time from row `latest` on."""
     for lane in range(LANES):
-        elapsed[lane] += now[lane]
+        elapsed[lane] += clocks[latest, lane]
+    now = load(clocks, latest)
+    for row in range(len(clocks)):
+        store(clocks, row, load(clocks, row) - now)
 
 
 @kernel
@@ -55,48 +58,36 @@ def advance(
     Rows `slots[s]:slots[s + 1]` of `clocks` are station s's last departure and its pending times; a pure
     delay has none. The next `max(lags)` rows are a ring of the latest exits.
     """
-    lines, stations = len(lags), len(rows)
+    lines, stations, jobs = len(lags), len(rows), times.shape[1]
     exits, ring = slots[stations], lags.max()
-    now, joined = np.empty(LANES, np.float32), np.empty(LANES, np.float32)
     head = done % ring
     for unit in range(units):
-        job = np.uint64(offset + unit)
+        joined = now = everywhere(-np.inf)
         for group in range(lines + 1):
             if group < lines:
-                card = np.uint64(exits + head - lags[group] + (ring if head < lags[group] else 0))
-                for lane in range(LANES):
-                    now[lane] = clocks[card, lane]
+                now = load(clocks, exits + head - lags[group] + (ring if head < lags[group] else 0))
             else:
-                for lane in range(LANES):
-                    now[lane] = joined[lane]
+                now = joined
             for s in range(
                 np.uint64(starts[group]), np.uint64(starts[group + 1] if group < lines else stations)
             ):
-                row, scale = np.uint64(rows[s]), scales[s]
-                last, end = np.uint64(slots[s]), np.uint64(slots[s + np.uint64(1)])
+                last, end = slots[s], slots[s + np.uint64(1)]
                 if last == end:
-                    for lane in range(LANES):
-                        now[lane] += scale
+                    now = now + everywhere(scales[s])
                     continue
-                for lane in range(LANES):
-                    now[lane] = _later(now[lane], clocks[last, lane]) + scale * times[row, job, lane]
-                for pending in range(last + np.uint64(1), end):
-                    for lane in range(LANES):
-                        mine, other = now[lane], clocks[pending, lane]
-                        now[lane], clocks[pending, lane] = _earlier(mine, other), _later(mine, other)
-                for lane in range(LANES):
-                    clocks[last, lane] = now[lane]
-            if group == 0:
-                for lane in range(LANES):
-                    joined[lane] = now[lane]
-            elif group < lines:
-                for lane in range(LANES):
-                    joined[lane] = _later(joined[lane], now[lane])
-        for lane in range(LANES):
-            clocks[np.uint64(exits + head), lane] = now[lane]
-        head = head + 1 if head + 1 < ring else 0
+                now = _later(now, load(clocks, last)) + everywhere(scales[s]) * load(
+                    times, rows[s] * jobs + offset + unit
+                )
+                for pending in range(last + 1, end):
+                    other = load(clocks, pending)
+                    store(clocks, pending, _later(now, other))
+                    now = _earlier(now, other)
+                store(clocks, last, now)
+            joined = _later(joined, now)
+        store(clocks, exits + head, now)
         if unit % _REBASE == _REBASE - 1 or unit == units - 1:
-            _rebase(clocks, now, elapsed)
+            _rebase(clocks, exits + head, elapsed)
+        head = head + 1 if head + 1 < ring else 0
 
 
 @kernel
@@ -115,74 +106,63 @@ def advance_in_detail(
     stays: Floats,
     factors: Times,
     counts: Counts,
+    scratch: Times,
 ) -> None:
     """`advance`, also adding up the time at each station, then each line's wait for mates, in `stays`.
 
     Cycle times go into `counts`. For those, each job carries its release time through the exchanges; the
-    release times of the pending jobs are the rows of `clocks` after the ring.
+    release times of the pending jobs are the rows of `clocks` after the ring. `scratch` is zeros, with a
+    row for each station and three for each line.
     """
-    lines, stations = len(lags), len(rows)
+    lines, stations, jobs = len(lags), len(rows), times.shape[1]
     exits, ring = slots[stations], lags.max()
-    now, arrived = np.empty(LANES, np.float32), np.empty(LANES, np.float32)
-    ready, released = np.empty((lines, LANES), np.float32), np.empty((lines, LANES), np.float32)
-    sums, bins = np.zeros((stations + lines, LANES), np.float32), np.empty(LANES, np.uint32)
+    ready, released = stations + lines, stations + 2 * lines  # rows of `scratch`, after the running sums
+    patterns = scratch.view(np.int32)
     head = done % ring
     for unit in range(units):
-        job, tag = np.uint64(offset + unit), np.uint64(exits + ring)
+        joined = now = everywhere(-np.inf)
+        tag = exits + ring
         for group in range(lines + 1):
             if group < lines:
-                card = np.uint64(exits + head - lags[group] + (ring if head < lags[group] else 0))
-                for lane in range(LANES):
-                    now[lane] = released[group, lane] = clocks[card, lane]
+                now = load(clocks, exits + head - lags[group] + (ring if head < lags[group] else 0))
+                store(scratch, released + group, now)
             else:
+                now = joined
                 for j in range(lines):
-                    for lane in range(LANES):
-                        now[lane] = _later(now[lane], ready[j, lane])
-                for j in range(lines):
-                    for lane in range(LANES):
-                        sums[stations + j, lane] += now[lane] - ready[j, lane]
+                    store(
+                        scratch, stations + j, load(scratch, stations + j) + (now - load(scratch, ready + j))
+                    )
             for s in range(
                 np.uint64(starts[group]), np.uint64(starts[group + 1] if group < lines else stations)
             ):
-                row, scale = np.uint64(rows[s]), scales[s]
-                last, end = np.uint64(slots[s]), np.uint64(slots[s + np.uint64(1)])
-                if last == end:
-                    for lane in range(LANES):
-                        now[lane] += scale
-                        sums[s, lane] += scale
-                    continue
-                for lane in range(LANES):
-                    arrived[lane] = now[lane]
-                    now[lane] = _later(now[lane], clocks[last, lane]) + scale * times[row, job, lane]
-                    sums[s, lane] += now[lane] - arrived[lane]
-                for pending in range(last + np.uint64(1), end):
+                last, end = slots[s], slots[s + np.uint64(1)]
+                arrived, now = now, now if last == end else _later(now, load(clocks, last))
+                now = now + everywhere(scales[s]) * load(times, rows[s] * jobs + offset + unit)
+                store(scratch, s, load(scratch, s) + (now - arrived))
+                for pending in range(last + 1, end):
+                    other = load(clocks, pending)
                     for j in range(group if group < lines else 0, min(group + 1, lines)):
-                        for lane in range(LANES):
-                            mine, other = released[j, lane], clocks[tag, lane]
-                            overtaken = clocks[pending, lane] < now[lane]
-                            released[j, lane] = other if overtaken else mine
-                            clocks[tag, lane] = mine if overtaken else other
-                        tag += np.uint64(1)
-                    for lane in range(LANES):
-                        mine, other = now[lane], clocks[pending, lane]
-                        now[lane], clocks[pending, lane] = _earlier(mine, other), _later(mine, other)
-                for lane in range(LANES):
-                    clocks[last, lane] = now[lane]
+                        mine, theirs = load(scratch, released + j), load(clocks, tag)
+                        store(scratch, released + j, if_less(other, now, theirs, mine))
+                        store(clocks, tag, if_less(other, now, mine, theirs))
+                        tag += 1
+                    store(clocks, pending, _later(now, other))
+                    now = _earlier(now, other)
+                if last < end:
+                    store(clocks, last, now)
             if group < lines:
-                for lane in range(LANES):
-                    ready[group, lane] = now[lane]
-        for lane in range(LANES):
-            clocks[np.uint64(exits + head), lane] = now[lane]
+                store(scratch, ready + group, now)
+                joined = _later(joined, now)
+        store(clocks, exits + head, now)
         for j in range(lines):
+            store(scratch, released + j, (now - load(scratch, released + j)) * everywhere(factors[j]))
             for lane in range(LANES):
-                pattern = np.float32((now[lane] - released[j, lane]) * factors[j]).view(np.int32)
-                bins[lane] = min(max((pattern >> SHIFT) - FIRST_BIN, 0), BINS - 1)
-            for lane in range(LANES):
-                counts[j, lane & (GROUPS - 1), bins[lane]] += 1
-        head = head + 1 if head + 1 < ring else 0
+                place = min(max((patterns[np.uint64(released + j), lane] >> SHIFT) - FIRST_BIN, 0), BINS - 1)
+                counts[j, lane & (GROUPS - 1), np.uint64(place)] += 1
         if unit % _REBASE == _REBASE - 1 or unit == units - 1:
-            _rebase(clocks, now, elapsed)
-            for place in range(len(sums)):
+            _rebase(clocks, exits + head, elapsed)
+            for place in range(ready):
                 for lane in range(LANES):
-                    stays[place] += sums[place, lane]
-                    sums[place, lane] = 0
+                    stays[place] += scratch[place, lane]
+                    scratch[place, lane] = 0
+        head = head + 1 if head + 1 < ring else 0

@@ -7,7 +7,8 @@ import numpy as np
 
 from conwip_opt.evaluators.protocol import Estimate
 from conwip_opt.evaluators.simulation import engines, planning
-from conwip_opt.evaluators.simulation.numbers import LANES, StoredNumbers
+from conwip_opt.evaluators.simulation.lanes import LANES
+from conwip_opt.evaluators.simulation.numbers import StoredNumbers
 from conwip_opt.evaluators.simulation.run import check_size, half_width, percentiles
 from conwip_opt.plant.network import CardCounts, Floats, Network
 

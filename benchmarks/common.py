@@ -1,0 +1,93 @@
+"""What the benchmarks share: their plants, timing, and printing a table."""
+
+import random
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import conwip_opt as co
+
+T = TypeVar("T")
+
+DATA = Path(__file__).parent.parent / "data"
+
+
+def example_one() -> co.Plant:
+    return co.load(DATA / "paper" / "example-01.toml").with_cards([5, 5])
+
+
+def pump_plant() -> co.Plant:
+    return co.load(DATA / "pump-plant.toml")
+
+
+def made_up_plant(
+    lines: int, stations: int, seed: int, *, wip: float = 1.6, offers: bool = False
+) -> co.Plant:
+    """A random plant of real stations. Cards and limits are `wip` times what it would need with no variability."""
+    draw = random.Random(seed)
+
+    def station(name: str) -> dict[str, Any]:
+        machines = draw.choice([1, 1, 1, 2, 2, 3])
+        mean = round(draw.uniform(2.8, 4.4) * machines, 2)
+        keys: dict[str, Any] = {"name": name, "time": mean, "machines": machines}
+        keys["cv"] = draw.choice([0, 0.25, 0.5, 0.75, 1, 1.5])
+        if draw.random() < 0.3:
+            keys |= {"mttf": draw.randint(300, 1500), "mttr": draw.randint(20, 80)}
+        if draw.random() < 0.15:
+            keys |= {"setup_time": draw.randint(10, 25), "lot_size": draw.randint(20, 60)}
+        if draw.random() < 0.15:
+            keys["rework"] = round(draw.uniform(0.02, 0.12), 2)
+        cost = draw.randint(4, 15) * 10
+        upgrades = [
+            {"name": "retool", "cost": cost // 2, "time": round(mean * draw.uniform(0.75, 0.9), 2)},
+            {"name": "replace", "cost": cost + 30, "time": round(mean * draw.uniform(0.5, 0.65), 2)},
+        ]
+        offer = draw.choice([{"machine_cost": cost, "max_machines": machines + 2}, {"options": upgrades}])
+        return keys | ({"capacity": offer} if offers else {})
+
+    assembly = [station("A1"), station("A2")]
+    groups = [[station(f"L{j}S{i}") for i in range(1, stations + 1)] for j in range(1, lines + 1)]
+    raw = [sum(s["time"] for s in (*group, *assembly)) for group in groups]
+    return co.Plant.from_dict(
+        {
+            "time_unit": "min",
+            "lines": [
+                {
+                    "name": f"L{j + 1}",
+                    "cards": round(wip * raw[j] / 4.5),
+                    "max_cycle_time": round(wip * 1.4 * raw[j]),
+                    "holding_cost": draw.choice([0.1, 0.2, 0.3]),
+                    "stations": group,
+                }
+                for j, group in enumerate(groups)
+            ],
+            "assembly": {"stations": assembly},
+        }
+    )
+
+
+def timed(work: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
+    """The result of `work`, and the least of its times in seconds."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return result, min(times)
+
+
+def heading(title: str, *columns: str) -> None:
+    print(f"\n{title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def require_same(what: str, values: Sequence[float], tolerance: float) -> None:
+    """A peer that gives another throughput is not doing the same job, and is not timed."""
+    if max(values) - min(values) > tolerance * min(values):
+        raise SystemExit(f"{what} disagree on the throughput: {values}")

@@ -1,0 +1,173 @@
+"""The evaluators against their peers, side by side on one core."""
+
+import os
+import resource
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import numpy as np
+
+import conwip_opt as co
+from benchmarks import peers
+from benchmarks.common import DATA, example_one, heading, pump_plant, require_same, row, timed
+from conwip_opt.evaluators.simulation import engines, numbers
+from conwip_opt.evaluators.simulation.short_runs import ShortRuns
+from conwip_opt.plant.network import Network
+from tests import twin
+
+PRECISION = 0.0025
+
+
+def fewer_cards(plant: co.Plant) -> co.Plant:
+    """Three machines of three times the time everywhere, and too few cards for the recursion."""
+    changes = {}
+    for line, stations in [
+        *((line.name, line.stations) for line in plant.lines),
+        ("Assembly", plant.assembly.stations),
+    ]:
+        for s in stations:
+            if s.machines == 1:
+                changes |= {
+                    f"{line}/{s.name}.{k}": v
+                    for k, v in {"machines": 3, "time": 3 * s.time, "capacity": None}.items()
+                }
+    return plant.with_changes(changes).with_cards([min(line.cards, 8) for line in plant.lines])
+
+
+def cimba_speed(plant: co.Plant, truth: float) -> float:
+    peers.with_cimba(plant, 10, 0)
+    duration = 10_000_000 / len(Network.of(plant).processes) / truth / 2
+    made, seconds = timed(lambda: peers.with_cimba(plant, duration, 1), 2)
+    require_same("cimba and conwip-opt", [made / duration, truth], 0.01)
+    return made / seconds
+
+
+def engine_speed(plant: co.Plant, engine: type[engines.Engine], units: int) -> float:
+    network, cards = Network.of(plant), tuple(line.cards for line in plant.lines)
+    return (
+        64
+        * units
+        / timed(lambda: engine(network, cards, numbers.FreshNumbers(0), False).advance(units), 4)[1]
+    )
+
+
+def simulation(name: str, plant: co.Plant) -> None:
+    network, cards = Network.of(plant), tuple(line.cards for line in plant.lines)
+    truth = co.evaluate(plant, precision=0.001).throughput
+    cimba = cimba_speed(plant, truth)
+    duration = 1_500_000 / len(network.processes) / truth
+    exits, seconds = timed(lambda: peers.with_simpy(plant, duration, 1))
+    require_same("SimPy and conwip-opt", [len(exits) / duration, truth], 0.02)
+    simpy = len(exits) / seconds
+
+    def compared(what: str, own: float, peer: str, theirs: float, bar: str) -> None:
+        row(
+            what,
+            name,
+            f"{own / 1e6:,.1f} million units/s",
+            f"{peer}: {theirs:,.0f} units/s",
+            f"{own / theirs:,.0f}x",
+            bar,
+        )
+
+    drawing = engine_speed(plant, engines.Recursion, 20_000)
+    compared("Simulation, drawing its numbers", drawing, "cimba", cimba, "30x")
+    compared("Simulation, drawing its numbers", drawing, "SimPy", simpy, "600x")
+    runs = ShortRuns.sized(network, cards, 0, 64_000, 1.0)
+    reused = 64 * (runs.warm_up + runs.units) / timed(lambda: runs.throughput(network, cards), 50)[1]
+    compared("Simulation on reused numbers", reused, "cimba", cimba, "400x")
+
+    result, own = timed(lambda: co.evaluate(plant, method="simulation", precision=PRECISION), 5)
+    # How many units one long run needs for that precision, from the spread of 64 long runs.
+    lanes = ShortRuns(0, 2_000, 20_000).intervals(network, cards)
+    needed = 20_000 * (1.96 * lanes.std(ddof=1) / lanes.mean() / (result.half_width / result.throughput)) ** 2
+    theirs = needed / simpy
+    row(
+        "Whole `evaluate` call by simulation",
+        name,
+        f"{1e3 * own:.1f} ms",
+        f"SimPy: {theirs:.1f} s",
+        f"{theirs / own:,.0f}x",
+        "300x",
+    )
+
+    starved = fewer_cards(plant)
+    assert not engines.recursion_applies(Network.of(starved), tuple(line.cards for line in starved.lines))
+    cimba = cimba_speed(starved, co.evaluate(starved, method="simulation").throughput)
+    compared(
+        "Event simulation, few cards", engine_speed(starved, engines.Events, 2_000), "cimba", cimba, "5x"
+    )
+
+
+def approximation(name: str, plant: co.Plant) -> None:
+    arguments = twin.arguments(plant)
+    rows = np.tile(arguments[2], (20_000, 1))
+    ours, own = timed(lambda: co.evaluate_many(plant, rows), 4)
+    (theirs, _, _), peer = timed(lambda: twin.approximate(*arguments), 5)
+    require_same("The approximation and its twin", [ours[0], theirs], 1e-5)
+    own /= len(rows)
+    row(
+        "Approximation in a batch",
+        name,
+        f"{1e6 * own:.1f} µs a design",
+        f"NumPy twin: {1e6 * peer:,.0f} µs",
+        f"{peer / own:,.0f}x",
+        "200x",
+    )
+
+
+def solve_large() -> tuple[float, float, float]:
+    co.evaluate(example_one(), method="exact")
+    result, seconds = timed(lambda: co.evaluate(example_one(), [12, 12], "exact"))
+    return result.throughput, seconds, peak_megabytes()
+
+
+def peak_megabytes() -> float:
+    """Of this process alone; on Linux `getrusage` would count what its parent held."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    with open("/proc/self/status") as status:  # noqa: PTH123
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1e3
+
+
+def exact() -> None:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        truth, own, memory = pool.submit(solve_large).result()
+    peers.with_stored_matrix(example_one(), co.evaluate(example_one()).throughput, 1e-3)
+    _, peer = timed(lambda: peers.with_stored_matrix(example_one().with_cards([12, 12]), truth, 1e-6))
+    row(
+        "Exact, 3.3 million states",
+        "Example 1",
+        f"{own:.1f} s, {memory:,.0f} MB",
+        f"stored matrix: {peer:.1f} s",
+        f"{peer / own:.1f}x",
+        "2x, 1 GB",
+    )
+
+
+def command_line() -> None:
+    small = str(DATA / "paper" / "example-01.toml")
+    for arguments, bar in (
+        (["--help"], "0.3 s"),
+        (["evaluate", small], "1.5 s"),
+        (["evaluate", small, "--method", "simulation"], "1.5 s"),
+    ):
+        command = [sys.executable, "-m", "conwip_opt", *arguments]
+        _, seconds = timed(
+            lambda command=command: subprocess.run(command, check=True, capture_output=True), 4
+        )
+        shown = " ".join(word for word in arguments if word != small)
+        row(f"`conwip {shown}`", "Example 1" if small in arguments else "", f"{seconds:.2f} s", "", "", bar)
+
+
+if __name__ == "__main__":
+    heading("Speed", "What", "Plant", "conwip-opt", "Peer", "Ratio", "Bar (Example 1)")
+    for label, each in (("Example 1", example_one()), ("Pump plant", pump_plant())):
+        simulation(label, each)
+        approximation(label, each)
+    exact()
+    command_line()
