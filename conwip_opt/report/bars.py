@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from conwip_opt.errors import PlantError
-from conwip_opt.report.key_figures import sureness_of
+from conwip_opt.report.key_figures import plus_minus, sureness_of
 from conwip_opt.results import wording as w
 from conwip_opt.results.design import Design
 from conwip_opt.results.performance import Performance
@@ -35,13 +35,16 @@ class Bar:
 
 @dataclass(frozen=True)
 class BarChart:
-    """`measure` says what the bars' length is, `basis` which method gave it, and `mark` what is marked."""
+    """`measure` says what the bars' length is, and `basis` which method gave it.
+
+    With `shares` the values are shown as percentages. `by_line`: the bars are in the plant's order.
+    """
 
     title: str
     measure: str
     basis: str
     bars: tuple[Bar, ...]
-    mark: str = "Bottleneck"
+    by_line: bool = False
     shares: bool = True
     full_scale: float = 0.0
 
@@ -50,6 +53,7 @@ class BarChart:
         """A range that holds zero, every bar and every interval."""
         values = [0.0, self.full_scale, *(v for bar in self.bars for v in (*bar.ends, bar.before or 0.0))]
         low, high = min(values), max(values)
+        # Differences that are only rounding error must not fill the chart.
         return (low, high) if high - low > 1e-4 or (high > low and not self.shares) else (low, low + 0.01)
 
     @property
@@ -84,7 +88,9 @@ def utilization_bars(result: Performance | Design) -> BarChart:
     highest = set(sorted(range(len(bars)), key=lambda at: -(bars[at].value or 0.0))[:MOST_BARS])
     kept = tuple(bar for at, bar in enumerate(bars) if at in highest)
     title = _titled("How busy each station is", bars)
-    return BarChart(title, "Share of time busy", sureness_of(after, before), kept, full_scale=1.0)
+    return BarChart(
+        title, "Share of time busy", sureness_of(after, before), kept, by_line=True, full_scale=1.0
+    )
 
 
 def ranking_bars(ranking: Ranking, lever: str = "speed") -> BarChart:
@@ -135,7 +141,6 @@ def placement_bars(placement: Placement) -> BarChart:
         "Throughput against today" if relative else f"Throughput ({w.per(placement.time_unit)})",
         methods_caption((position.method, position.half_width) for position in placement.positions),
         tuple(bars[:MOST_BARS]),
-        mark="Where it is today",
         shares=relative,
     )
 
@@ -148,7 +153,7 @@ def _change_bar(
     marked: tuple[str, str] | None,
 ) -> Bar:
     share, error = change / base, (half_width or 0.0) / base
-    text = w.percent(share, signed=True) + (f" ±{w.percent(error)}" if error else "")
+    text = w.percent(share, signed=True) + (f" {plus_minus(error)}" if error else "")
     return Bar(*place, share, text, error, marked=place == marked)
 
 

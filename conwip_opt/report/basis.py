@@ -8,16 +8,17 @@ from conwip_opt.results import wording as w
 
 _METHODS = {
     "exact": "Exact figures solve the plant's Markov chain and have no sampling error.",
-    "simulation": "Simulated figures are long-run averages after a warm-up.",
+    "simulation": "Simulated figures are averages over runs of the plant with random times, after a warm-up.",
     "approx": "The approximation is that of the paper: Duenyas and Hopp (1992), on CONWIP assembly systems.",
 }
-_INTERVALS = "A ± is the half-width of a 95% confidence interval, in the unit of the figure before it."
+_INTERVALS = "A ± is the half-width of a 95% confidence interval for the figure before it."
 _DERIVED = "Mean cycle times and busy shares follow from throughput and have its relative precision."
 _QUEUES = "Simulated job counts and waits have no interval of their own and are less precise."
 _MODEL = (
-    "Figures are long-run averages. Material is always at hand and every finished unit is taken, "
+    "Material is always at hand and every finished unit is taken, "
     "so a job starts as soon as its card is free.",
     "Stations work first come, first served, and only the cards limit their queues.",
+    "Figures describe the long run, not the first hours after a start or a change.",
 )
 
 

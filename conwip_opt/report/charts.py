@@ -100,7 +100,7 @@ def plot_wip_curve(
     ax.set_xlim(left=0)
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     basis = methods_caption((p.method, p.half_width) for p in curve.points)
-    title = f"{measure.replace('_', ' ').capitalize()} against work in process"
+    title = f"{measure.replace('_', ' ').capitalize()} against WIP"
     return _finish_curve(ax, title, basis, "Total cards", labels[measure])
 
 
@@ -120,7 +120,7 @@ def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
         if design.bound is not None and design.objective == "throughput" and not design.proven
     }
     if bounds:
-        style = {"linestyle": "none", "marker": "v", "color": COLORS["before"]}
+        style = {"linestyle": "none", "marker": "_", "markersize": 13, "color": COLORS["muted"]}
         _plot_points(ax, list(bounds), list(bounds.values()), [], "Upper bound", **style)
     if unmet := [point.budget for point in frontier.points if not point.design]:
         style = {"linestyle": "none", "marker": "x", "color": COLORS["bottleneck"], "clip_on": False}
@@ -193,7 +193,7 @@ def _plot_bars(chart: BarChart, ax: Axes | None) -> Axes:
         )
         key = {"before": "Before", "main": "After"}
     if any(bar.marked and bar.value for bar in chart.bars):
-        key["bottleneck"] = chart.mark
+        key["bottleneck"] = "Bottleneck"
     if any(errors := [bar.half_width or 0.0 for bar in chart.bars]):
         ax.errorbar(values, middles, xerr=errors, fmt="none", ecolor=COLORS["ink"], elinewidth=1, capsize=2)
     ax.set_yticks(rows, labels, fontsize=9, **_LITERAL)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from conwip_opt.plant.model import Plant
+from conwip_opt.results import wording as w
 from conwip_opt.results.base import Result, tables_to_show
 from conwip_opt.results.curves import Frontier, WipCurve
 from conwip_opt.results.design import Design
@@ -67,6 +68,16 @@ class Report:
         frontier = self.first(Frontier)
         designs = [point.design for point in frontier.points if point.design] if frontier else []
         return self.first(Design) or (designs[-1] if designs else None)
+
+    @property
+    def setting(self) -> str:
+        """Which plant the drawing and the key figures are of, as the end of a heading; empty for today's."""
+        design = self.design
+        if design is None:
+            return ""
+        if self.first(Design) or design.budget is None:
+            return "as recommended"
+        return f"with a budget of {w.given(design.budget)}"
 
     @property
     def performance(self) -> Performance | None:

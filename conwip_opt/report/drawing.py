@@ -1,11 +1,13 @@
 """The plant as boxes: lines that feed the assembly, with the bottleneck, the jobs and the purchases."""
 
 import math
+import re
 from dataclasses import dataclass
 from itertools import groupby
 
 from conwip_opt.plant.model import Plant, places
 from conwip_opt.plant.network import Network
+from conwip_opt.plant.units import TimeUnit
 from conwip_opt.report.content import Report
 from conwip_opt.report.key_figures import sureness_of
 from conwip_opt.results import wording as w
@@ -14,19 +16,29 @@ from conwip_opt.results.stations import Placement
 
 _MOST_ACROSS = 6  # boxes that fit side by side on a wide screen
 
-_Marks = dict[tuple[str, str], list[str]]
+
+@dataclass(frozen=True)
+class Mark:
+    """What the report recommends at a station, and what that costs."""
+
+    action: str
+    money: str = ""
+
+
+_Marks = dict[tuple[str, str], list[Mark]]
 
 
 @dataclass(frozen=True)
 class Box:
-    """One station. `marks` are what the report recommends here."""
+    """One station."""
 
     name: str
     detail: str
     bottleneck: bool
-    marks: tuple[str, ...]
+    marks: tuple[Mark, ...]
     busy: float | None = None
     jobs: float | None = None
+    bottleneck_before: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,7 +59,6 @@ class Band:
 class Drawing:
     """`basis` says which method gave the figures; it is None where only the layout is known."""
 
-    title: str
     basis: str | None
     lines: tuple[Band, ...]
     assembly: Band | None
@@ -73,42 +84,43 @@ def drawing(report: Report) -> Drawing | None:
     marks, design = _marks(report), report.design
     if report.performance is None:
         return _layout(report.plant, marks) if report.plant else None
-    if design is None:
-        title = "The plant"
-    elif design.budget is not None and design not in report.results:
-        title = f"The plant with a budget of {w.given(design.budget)}"
-    else:
-        title = "The plant as recommended"
-    return _with_figures(title, report.performance, design.before if design else None, marks)
+    return _with_figures(report.performance, design.before if design else None, marks)
 
 
 def _marks(report: Report) -> _Marks:
     marks: _Marks = {}
     for change in report.design.changes if report.design else ():
-        money = f"spend {w.given(change.spend)}" if change.spend >= 0 else f"frees {w.given(-change.spend)}"
-        marks.setdefault((change.line, change.station), []).append(f"{change.description}; {money}")
+        money = f"Spend {w.given(change.spend)}" if change.spend >= 0 else f"Frees {w.given(-change.spend)}"
+        # Inside the station's own box, its name need not be said again.
+        name = f"(?:{re.escape(change.line)}/)?{re.escape(change.station)}"
+        what = re.sub(rf" at {name}(?= \(\d+ to \d+\)$|$)", "", change.description)
+        marks.setdefault((change.line, change.station), []).append(Mark(what, money))
     placement = report.first(Placement)
     if placement and not (top := placement.positions[0]).today and top.throughput is not None:
-        marks.setdefault((top.line, top.station), []).append("best position for the bottleneck")
+        marks.setdefault((top.line, top.station), []).append(Mark("best position for the bottleneck"))
     return marks
 
 
-def _machines(count: int | str) -> str:
-    return f"{count} machines" if isinstance(count, str) else w.counted(count, "machine")
+def _detail(machines: int | str, time: str, unit: TimeUnit | None) -> str:
+    count = f"{machines} machines" if isinstance(machines, str) else w.counted(machines, "machine")
+    return f"{count}, {time}\N{NO-BREAK SPACE}{unit or 'a job'}"
 
 
-def _with_figures(title: str, found: Performance, before: Performance | None, marks: _Marks) -> Drawing:
+def _with_figures(found: Performance, before: Performance | None, marks: _Marks) -> Drawing:
     unit = found.time_unit
-    bottleneck = (found.bottleneck_line, found.bottleneck) if found.bottleneck_rate else None
+    bottleneck, former = (
+        (p.bottleneck_line, p.bottleneck) if p and p.bottleneck_rate else None for p in (found, before)
+    )
     boxes = {
         line: tuple(
             Box(
                 name=station.name,
-                detail=f"{_machines(station.machines)}, {w.figure(station.effective_time, 3)} {unit or 'a job'}",
+                detail=_detail(station.machines, w.figure(station.effective_time, 3), unit),
                 bottleneck=(line, station.name) == bottleneck,
                 marks=tuple(marks.get((line, station.name), ())),
                 busy=None if station.machines == "unlimited" else station.utilization,
                 jobs=station.jobs,
+                bottleneck_before=(line, station.name) == former,
             )
             for station in stations
         )
@@ -120,7 +132,7 @@ def _with_figures(title: str, found: Performance, before: Performance | None, ma
         detail = f"{w.counted(line.cards, 'card')}{was}, cycle time {w.duration(line.cycle_time, unit)}"
         waiting = line.wait_for_mates * found.throughput if len(found.lines) > 1 else None
         lines.append(Band(line.name, detail, boxes.pop(line.name), waiting))
-    return Drawing(title, sureness_of(found), tuple(lines), _assembly(boxes, len(lines)))
+    return Drawing(sureness_of(found), tuple(lines), _assembly(boxes, len(lines)))
 
 
 def _layout(plant: Plant, marks: _Marks) -> Drawing:
@@ -129,14 +141,14 @@ def _layout(plant: Plant, marks: _Marks) -> Drawing:
     boxes: dict[str, tuple[Box, ...]] = {}
     for place in everywhere:
         line, station = place
-        detail = f"{_machines(station.machines)}, {w.given(station.mean_time)} {plant.time_unit or 'a job'}"
+        detail = _detail(station.machines, w.given(station.mean_time), plant.time_unit)
         box = Box(station.name, detail, place is bottleneck, tuple(marks.get((line, station.name), ())))
         boxes[line] = (*boxes.get(line, ()), box)
     lines = tuple(
         Band(line.name, w.counted(line.cards, "card") if line.cards else "", boxes.pop(line.name))
         for line in plant.lines
     )
-    return Drawing("The plant", None, lines, _assembly(boxes, len(lines)))
+    return Drawing(None, lines, _assembly(boxes, len(lines)))
 
 
 def _assembly(left_over: dict[str, tuple[Box, ...]], lines: int) -> Band | None:

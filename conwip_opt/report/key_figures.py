@@ -36,17 +36,24 @@ def key_figures(report: Report) -> list[KeyFigure]:
     return list(_of_plant(report.performance, None)) if report.performance else []
 
 
+def plus_minus(share: float) -> str:
+    """A half-width as a percentage, which rounding must not make look like certainty."""
+    return f"±{w.percent(max(share, 1e-4))}"
+
+
 def sureness(method: str, value: float, half_width: float | None) -> str:
     """The method of a figure and its precision, short enough for a caption."""
     if half_width is None:
         return "approximation, no error bar"
-    return w.METHOD_NAMES[method] + (f", ±{w.percent(half_width / value)}" if half_width else "")
+    return w.METHOD_NAMES[method] + (f", {plus_minus(half_width / value)}" if half_width else "")
 
 
 def sureness_of(after: Performance, before: Performance | None = None) -> str:
-    """The same for a plant's throughput, and for what it was before if that differs."""
-    now, then = (sureness(p.method, p.throughput, p.half_width) for p in (after, before or after))
-    return now if now == then else f"{now}; before: {then}"
+    """The same for a plant's throughput now and before. If one method gave both, the less sure stands for both."""
+    if before and before.method != after.method:
+        return f"{sureness_of(after)}; before: {sureness_of(before)}"
+    worse = max(after, before or after, key=lambda p: (p.half_width or 0.0) / p.throughput)
+    return sureness(worse.method, worse.throughput, worse.half_width)
 
 
 def _of_plant(after: Performance, before: Performance | None) -> Iterator[KeyFigure]:

@@ -65,6 +65,7 @@ def page_bytes(report: Report) -> bytes:
         remarks=report.remarks(lead) if isinstance(lead, Performance | Design) else (),
         warnings=[note for note in report.notes if note.startswith("Warning")],
         figures=key_figures(report),
+        figures_of=report.setting if isinstance(lead, Frontier) else None,
         drawing=drawing(report),
         plan=plan,
         sections=_sections(report),
@@ -84,9 +85,7 @@ def _sections(report: Report) -> list[Section]:
     sections = [_section(report, result, f"chart{at}") for at, result in enumerate(report.results)]
     shown = report.design or report.performance
     if shown and not report.first(Design) and not report.first(Performance):
-        budget = report.design.budget if report.design else None
-        when = "today" if budget is None else f"with a budget of {w.given(budget)}"
-        sections.append(Section(f"Utilisation {when}", bars=utilization_bars(shown)))
+        sections.append(Section(f"Utilisation {report.setting or 'today'}", bars=utilization_bars(shown)))
     return sections
 
 

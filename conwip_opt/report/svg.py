@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from conwip_opt.report.charts import COLORS
 
-_HEIGHT = 4.2
-NARROW, WIDE = 4.5, 8.6  # inches; at these widths the text has about its own size on a phone and on a desk
+_HEIGHT = 4.0
+NARROW, WIDE = 4.0, 8.6  # inches; at these widths the text has about its own size on a phone and on a desk
 
 # The user's own settings are set aside, and ids are salted alike, so that the bytes are always the same.
 _STYLE = {

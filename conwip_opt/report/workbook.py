@@ -13,6 +13,7 @@ from conwip_opt.report.content import Report
 from conwip_opt.report.inputs import input_tables
 from conwip_opt.report.key_figures import KeyFigure, key_figures
 from conwip_opt.results import wording as w
+from conwip_opt.results.curves import Frontier
 from conwip_opt.results.table import Column, Table
 
 _TITLE = {"bold": True, "font_size": 14}
@@ -56,7 +57,7 @@ class _Sheet:
     def text(self, at: int, text: str, **properties: Any) -> None:
         text, style = w.printable(text), self.style(**properties)
         if text.startswith("<r>"):
-            # XlsxWriter would copy such a string into the file as markup; pieces of it are escaped.
+            # Older releases of XlsxWriter copy such a string into the file as markup, but escape its pieces.
             self.cells.write_rich_string(self.row, at, text[0], text[1], text[2:], style)
         else:
             self.cells.write_string(self.row, at, text, style)
@@ -131,6 +132,8 @@ def _write_summary(sheet: _Sheet, report: Report, contents: Sequence[tuple[str, 
             sheet.paragraph(0, sentence)
     if figures := key_figures(report):
         sheet.row += 1
+        if isinstance(report.results[0], Frontier):
+            sheet.paragraph(0, f"The plant {report.setting}, against the plant as written:")
         _write_key_figures(sheet, figures)
     sheets = ("Sheets", tuple(f"{name}: {title}" for name, title in contents))
     for heading, sentences in [sheets, *basis(report), *((label, (text,)) for label, text in origin(report))]:
