@@ -103,4 +103,5 @@ def test_a_saved_plant_reads_back_the_same(name, time, samples):
 @given(st.text("'=+-@\t\r a"))
 def test_guarding_text_can_be_undone(text):
     assert plain_text(csv_text(text)) == text
-    assert not csv_text(text).lstrip().startswith(("=", "+", "-", "@"))
+    for part in csv_text(f"{text};{text}").split(";"):
+        assert not part.lstrip().startswith(("=", "+", "-", "@"))

@@ -45,12 +45,16 @@ def approximate(lines, assembly, cards):
     if len(lines) == 1:
         return history[0], history[0], history[0]
 
+    waits = np.zeros(len(lines))
+
     def updated(r):
         others = [q for q in range(len(lines)) if q != r]
         wait = mean_of_greatest([needs[q] for q in others], [loops[q][1] for q in others])
-        return loop(lines[r], joint, cards[r], wait)
+        # Rounds that have not settled by now are swinging; short steps end that.
+        waits[r] += (1.0 if len(history) < 60 else 0.3) * (wait - waits[r])
+        return loop(lines[r], joint, cards[r], waits[r])
 
-    while len(history) < 3 or abs(history[-1] - history[-2]) > 1e-9 * history[-1]:
+    while len(history) < 3 or np.ptp(history[-3:]) > 1e-8 * history[-1]:
         loops = [loops[r] if r == slowest else updated(r) for r in range(len(lines))]
         loops[slowest] = updated(slowest)
         history.append(loops[slowest][0])

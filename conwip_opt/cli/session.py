@@ -78,7 +78,9 @@ def print_json(data: dict[str, Any]) -> None:
 def check_outputs(arguments: Namespace, source: Path | None) -> None:
     """Refuse, before any work, an output that cannot be written or would replace the input or another output."""
     given = vars(arguments)
-    outputs = [("--report", path, REPORT_SUFFIXES) for path in given.get("report") or ()]
+    outputs: list[tuple[str, str, Sequence[str]]] = [
+        ("--report", path, REPORT_SUFFIXES) for path in given.get("report") or ()
+    ]
     if arguments.save is not None:
         outputs.append(("--save", arguments.save, writing.SUFFIXES))
     if given.get("storage") is not None and "://" not in arguments.storage:

@@ -89,9 +89,7 @@ class Purse:
         tick = add_interval(query, self._model, self._space, wip, ())
         if rate:
             query.interval.setub((1 + _TOLERANCE) / (rate * tick))
-        least, plan = self._solve(
-            query, total_spend(self._model) / self._money + 0 * query.interval, 1e-6, None
-        )
+        least, plan = self._solve(query, query.spend, 1e-6, None)
         return None if least is None else Bounded(max(least * self._money, self._space.least_spend), plan)
 
     def _query(self, budget: float | None) -> Any:

@@ -13,8 +13,9 @@ from conwip_opt.evaluators.compiling import helper, inlined, kernel
 from conwip_opt.plant.network import Floats, Ints
 
 _TINY = 1e-200  # chances below this are dropped before they turn into slow denormal numbers
-_SETTLED = 1e-9
+_SETTLED = 1e-8
 _MOST_STEPS = 2e8  # of rounds times cards
+_MOST_ROUNDS = 20_000
 _GRID_STEP = 0.4
 _GRID_POINTS = 64
 
@@ -187,7 +188,9 @@ def approximate(
             continue
         points = _tabulate_needs(needs, nearest, lengths, weights, late) if lines > 2 else 0
         figures[row, 3] = 0.0
-        for done in range(max(20, int(_MOST_STEPS / (lines * most)))):
+        pace, step = 1.0, 0.0
+        for done in range(min(max(20, int(_MOST_STEPS / (lines * most))), _MOST_ROUNDS)):
+            moved = 0.0
             for last in (False, True):
                 if lines == 2:
                     waits[0], waits[1] = absent[1] * mean_need[1], absent[0] * mean_need[0]
@@ -195,15 +198,19 @@ def approximate(
                     _mate_waits(late, absent, weights, points, before, waits)
                 for r in range(lines):
                     if (r == slowest) == last:
-                        n = cards[row, r]
+                        n, wait = cards[row, r], loops[2, r] + pace * (waits[r] - loops[2, r])
                         absent[r] = _add_station(
-                            gaps[r], n, time[joint] + waits[r], machines[joint], out, chances
+                            gaps[r], n, time[joint] + wait, machines[joint], out, chances
                         )
-                        loops[1, r], loops[2, r] = 1 / out[n], waits[r]
-            previous = figures[row, 0]
+                        moved = max(moved, abs(loops[1, r] * out[n] - 1))
+                        loops[1, r], loops[2, r] = 1 / out[n], wait
+            step, step_before = loops[1, slowest] - figures[row, 0], step
             figures[row, 0] = loops[1, slowest]
             if done == 0:
                 figures[row, 1] = figures[row, 0]
-            elif abs(figures[row, 0] - previous) <= _SETTLED * previous:
+            elif moved <= _SETTLED * pace:
                 figures[row, 3] = 1.0
                 break
+            elif done > 2 and step * step_before < -0.5 * step_before**2:
+                # With many lines the paper's rounds can swing for ever. Shorter steps find the same fixed point.
+                pace = max(0.7 * pace, 0.05)

@@ -7,10 +7,13 @@ _RISKY = re.compile(r"'*(?:[\t\r\n]|\s*[-=+@＝＋－＠])")
 
 
 def csv_text(text: str) -> str:
-    """`text` with an apostrophe before it if a spreadsheet would take it for a formula."""
-    return f"'{text}" if _RISKY.match(text) else text
+    """`text` with an apostrophe wherever a spreadsheet would see a formula start.
+
+    That is also after a semicolon, where spreadsheets of many languages split a line whatever its quotes say.
+    """
+    return ";".join(f"'{part}" if _RISKY.match(part) else part for part in text.split(";"))
 
 
 def plain_text(cell: str) -> str:
     """Undo `csv_text`."""
-    return cell[1:] if cell.startswith("'") and _RISKY.match(cell) else cell
+    return ";".join(part.removeprefix("'") if _RISKY.match(part) else part for part in cell.split(";"))

@@ -102,11 +102,12 @@ class Frontier(Result):
         met = [(point.budget, point.design.performance) for point in self.points if point.design]
         (least, first), (most, last) = met[0], met[-1]
         sure = w.certainty(last.method, last.throughput, last.half_width)
-        top = f"{w.rate(last.throughput, self.time_unit)} with a budget of {w.given(most)}: {sure}."
+        top = f"{w.rate(last.throughput, self.time_unit)}: {sure}."
         if len(met) == 1:
-            return (f"Throughput is {top}",)
+            return (f"With a budget of {w.given(most)}, throughput is {top}",)
         sentences = [
-            f"Throughput goes from {w.figure(first.throughput)} with a budget of {w.given(least)} to {top}"
+            f"As the budget rises from {w.given(least)} to {w.given(most)}, throughput goes from "
+            f"{w.figure(first.throughput)} to {top}"
         ]
         steepest = max(range(1, len(self.points)), key=lambda i: self.points[i].marginal_throughput or 0.0)
         if slope := self.points[steepest].marginal_throughput:

@@ -194,10 +194,8 @@ class Design(Result):
             for j, (line, margin) in enumerate(zip(self.performance.lines, self.margins, strict=True))
         ]
         methods = w.METHOD_NAMES[self.performance.method]
-        if before:
-            methods += (
-                f"; before: {w.certainty(before.method, before.throughput, before.half_width).split(',')[0]}"
-            )
+        if before and before.method != self.performance.method:
+            methods += f"; before: {w.METHOD_NAMES[before.method]}"
         return Table.of("cards", f"Cards and cycle times ({methods})", columns, records)
 
     def _margin_table(self) -> Table:

@@ -134,9 +134,9 @@ class Performance(Result):
         ]
         records = [_line_record(line) for line in self.lines]
         error = max(record["percentile_error"] or 0.0 for record in records)
-        precision = f"; percentiles ±{w.percent(error)} or better" if error else ""
+        precision = f"; percentiles {w.error(error)} or better" if error else ""
         return [
-            Table.of("stations", f"Stations ({method})", stations, map(vars, self.stations)),
+            Table.of("stations", f"Stations ({method})", stations, map(_station_record, self.stations)),
             Table.of("lines", f"Lines ({method}{precision})", lines, records),
             Table.of("products", f"Products ({method})", products, map(vars, self.products)),
         ]
@@ -155,6 +155,10 @@ def cards_by_line(performance: Performance) -> str:
 
 def _key(percentile: Percentile) -> str:
     return f"cycle_time_p{percentile.percentile:g}"
+
+
+def _station_record(station: StationPerformance) -> dict[str, Any]:
+    return vars(station) | ({"utilization": None} if station.machines == "unlimited" else {})
 
 
 def _line_record(line: LinePerformance) -> dict[str, Any]:

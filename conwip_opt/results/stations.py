@@ -1,6 +1,7 @@
 """What each station is worth, and where the bottleneck belongs."""
 
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 from conwip_opt.plant.model import Plant
@@ -59,7 +60,7 @@ class Ranking(Result):
     def summary(self) -> tuple[str, ...]:
         best, today = self.stations[0], self.performance
         gain = best.speed
-        error = f" ±{w.percent(gain.half_width / today.throughput)}" if gain.half_width else ""
+        error = f" {w.error(gain.half_width / today.throughput)}" if gain.half_width else ""
         sentences = [
             f"Speed is worth most at {best.name} ({best.line}): 10% more there adds "
             f"{w.percent(gain.throughput / today.throughput)}{error} to throughput ({w.METHOD_NAMES[gain.method]})."
@@ -78,7 +79,7 @@ class Ranking(Result):
             (s.offer.per_cost, s.offer_description) for s in self.stations if s.offer and s.offer.per_cost
         ]
         if priced:
-            sentences.append(f"The best single buy for the money: {max(priced)[1]}.")
+            sentences.append(f"The best single buy for the money: {max(priced, key=itemgetter(0))[1]}.")
         return tuple(sentences)
 
     def _tables(self) -> list[Table]:
@@ -191,15 +192,18 @@ class Placement(Result):
             outcome = reached(top.throughput, top.half_width, top.method or "")
             start = f"from {w.figure(today)} " if today else ""
             sentences.append(
-                f"The bottleneck, {here}, is best left where it is, {self.goal}: throughput is {outcome}."
+                f"The bottleneck, {here}, is best left where it is, {self.goal}. Throughput is {outcome}."
                 if top.today
                 else f"Exchange the capacity of the bottleneck, {here}, with that of {top.station} ({top.line}), "
-                f"{self.goal}: throughput goes {start}to {outcome}."
+                f"{self.goal}. Throughput goes {start}to {outcome}."
             )
-        if best.moves:
+        subject = f"The best arrangement {'' if best.exhaustive else 'found '}of all the capacities"
+        if (best.cards, best.throughput) == (top.cards, top.throughput):
+            sentences.append(f"{subject} does no better.")
+        else:
             sentences.append(
-                f"The best arrangement {'' if best.exhaustive else 'found '}of all the capacities moves "
-                f"{len(best.moves)} of them and gives {reached(best.throughput, best.half_width, best.method)}."
+                f"{subject} moves {len(best.moves)} of them and gives "
+                f"{reached(best.throughput, best.half_width, best.method)}."
             )
         return tuple(sentences)
 

@@ -22,7 +22,8 @@ def figure(value: float, digits: int = 4) -> str:
     """A number to `digits` significant digits, without an exponent wherever that is readable."""
     if value == 0 or not 1e-7 <= abs(value) < 1e15:
         return f"{value:.{digits}g}"
-    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    magnitude = int(f"{value:.{digits - 1}e}".partition("e")[2])  # after rounding, which can raise it
+    return f"{value:,.{max(0, digits - 1 - magnitude)}f}"
 
 
 def given(value: float) -> str:
@@ -41,6 +42,11 @@ def percent(share: float, *, signed: bool = False) -> str:
     """A share as a percentage, with two decimals below 1%."""
     decimals = 2 if abs(share) < 0.01 else 1
     return f"{round(100 * share, decimals) + 0.0:{'+' if signed else ''}.{decimals}f}%"
+
+
+def error(share: float) -> str:
+    """A relative half-width. One that is not zero never shows as zero."""
+    return f"±{percent(max(share, 1e-4) if share else 0.0)}"
 
 
 def duration(value: float, unit: TimeUnit | None) -> str:
@@ -65,7 +71,7 @@ def certainty(method: str, value: float, half_width: float | None) -> str:
         return "the paper's approximation, which has no error bar and can be tens of percent off"
     if method == "exact":
         return "exact"
-    return f"simulated, ±{percent(half_width / value)} at 95% confidence"
+    return f"simulated, {error(half_width / value)} at 95% confidence"
 
 
 def listing(items: Iterable[str]) -> str:

@@ -242,7 +242,7 @@ def _why_not(search: Search, budget: float) -> str:
     else:
         spend = space.spend(enough.plan)
         needed = w.rounded_outward(abs(spend), up=spend > 0) if spend else 0.0
-        parts.insert(0, f"The least budget that can is {w.given(math.copysign(needed, spend))}")
+        parts.insert(0, f"The least budget that can meet it is {w.given(math.copysign(needed, spend))}")
     return ". ".join([f"no design within a budget of {w.given(budget)} meets the goal", *parts])
 
 

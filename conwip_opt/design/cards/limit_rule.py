@@ -91,8 +91,8 @@ class LimitRule:
         lines_named = w.listing(repr(self.names[line]) for line in needs or [worst])
         nearest = w.listing(needs.values() or ["the present one, but too narrowly to confirm"])
         return (
-            f"no cards meet the cycle-time limit of line{'s' * (len(needs) > 1)} {lines_named}. The least limit that can be met is "
-            f"{nearest}, with cards {w.card_list(cards)} ({method})"
+            f"no cards meet the cycle-time limit of line{'s' * (len(needs) > 1)} {lines_named}. "
+            f"The least limit that can be met is {nearest}, with cards {w.card_list(cards)} ({method})"
         )
 
     def _plenty(self, network: Network, times: int) -> CardCounts:

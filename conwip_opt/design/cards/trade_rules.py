@@ -81,8 +81,7 @@ class ProfitRule(_AlwaysMet):
         # The best total on the practical-worst-case curve, where throughput is rate * n / (critical + n).
         rate, critical = network.bottleneck_rate, network.bottleneck_rate * max(network.raw_times)
         each = math.sqrt(self.aim.amount * rate * critical / sum(self.aim.weights)) - critical
-        if each > limits.MAX_CARDS / network.lines:
-            each = limits.MAX_CARDS / network.lines
+        each = min(each, limits.MAX_CARDS / network.lines)
         return spread(network, network.lines * round(min(max(each, critical / 2, 1), 10 * critical + 1)))
 
     def screen(self, probe: Probe, start: CardCounts | None, cutoff: float) -> Choice:

@@ -40,7 +40,7 @@ def _pop(due: Floats, whose: Ints, size: int) -> None:
             break
         due[at], whose[at] = due[child], whose[child]
         at, child = child, np.uint64(2) * child + np.uint64(1)
-    _push(due, whose, np.int64(at), time, card)
+    _push(due, whose, np.int64(at), time, card)  # type: ignore[arg-type]
 
 
 @inlined
@@ -115,9 +115,8 @@ def advance(
                 if leaves:
                     if counts.shape[2]:
                         pattern = np.float32((now - released[np.uint64(job)]) * factors[j]).view(np.int32)
-                        counts[
-                            j, lane & (GROUPS - 1), min(max((pattern >> SHIFT) - FIRST_BIN, 0), BINS - 1)
-                        ] += 1
+                        place = min(max(int(pattern >> SHIFT) - FIRST_BIN, 0), BINS - 1)
+                        counts[j, lane & (GROUPS - 1), place] += 1
                     released[np.uint64(job)], s = now, starts[j]
                 while True:
                     if s == AT_ASSEMBLY:

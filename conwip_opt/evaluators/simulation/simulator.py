@@ -35,8 +35,8 @@ class Simulation:
         return _TYPICAL_UNITS * unit_seconds(network, cards, drawing=True)
 
     def measure(self, network: Network, cards: CardCounts, precision: float) -> Measurement:
-        bound = upper_bound(network, cards) if network.is_exponential else network.best_case(cards)
-        return self._run(network, cards, True).measurement(precision, self._percentiles, bound)
+        run = self._run(network, cards, True)
+        return run.measurement(precision, self._percentiles, upper_bound(network, cards))
 
     def percentile(
         self, network: Network, cards: CardCounts, line: int, which: float, precision: float
