@@ -19,6 +19,7 @@ from conwip_opt.results.design import Change, Design, RunnerUp, Stage
 from conwip_opt.results.performance import Performance
 
 _PROVEN = 1e-7
+_SOLVER_ERROR = 5e-7  # a bound that the exact solver gave must allow for it
 _MOST_RUNNERS_UP = 4
 _MOST_NAMED = 4
 _CONTRIBUTION_SECONDS = 0.5
@@ -149,7 +150,7 @@ def bounded(design: Design, bound: float) -> Design:
     proven = certain and gap <= _PROVEN
     return replace(
         design,
-        bound=max(bound, performance.throughput) if certain else bound,
+        bound=max(bound, performance.throughput * (1 + _SOLVER_ERROR)) if certain else bound,
         gap=0.0 if proven else gap,
         proven=proven,
     )

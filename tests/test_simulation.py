@@ -1,0 +1,129 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import conwip_opt as co
+from conwip_opt.evaluators.simulation import engines
+from conwip_opt.evaluators.simulation.numbers import FreshNumbers, StoredNumbers
+from conwip_opt.evaluators.simulation.simulator import Simulation
+from conwip_opt.plant.network import Network
+from tests import oracles
+from tests.cases import make, reference, small_plant
+
+
+def test_the_default_method_on_the_reference_plants():
+    errors = [abs(co.evaluate(c["plant"]).throughput / c["throughput"] - 1) for c in reference("throughput")]
+    assert np.mean(errors) < 0.0015
+    assert max(errors) < 0.006
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_figure_against_the_exact_solver(seed):
+    plant = small_plant(seed, most_machines=3, most_cards=6)
+    truth, found = co.evaluate(plant, method="exact"), co.evaluate(plant, method="simulation", precision=0.001)
+    assert found.half_width <= 0.001 * found.throughput
+    assert abs(found.throughput - truth.throughput) < 2 * found.half_width
+    assert [s.jobs for s in found.stations] == pytest.approx([s.jobs for s in truth.stations], abs=0.02)
+    for line, true_line in zip(found.lines, truth.lines, strict=True):
+        assert line.jobs_at_assembly == pytest.approx(true_line.jobs_at_assembly, abs=0.02)
+        assert line.wait_for_mates == pytest.approx(true_line.wait_for_mates, abs=0.01 * line.cycle_time)
+
+
+@pytest.mark.parametrize("cards", [(2, 3), (9, 8)], ids=["events", "recursion"])
+def test_real_stations_against_an_event_list(cards):
+    mill = {"time": 5, "machines": 3, "cv": 1.4, "mttf": 60, "mttr": 9, "rework": 0.1}
+    oven = {"time": 4, "machines": "unlimited", "cv": 0}
+    turn = {"samples": [0.8, 1.1, 1.2, 3.5], "setup_time": 4, "lot_size": 10}
+    join = {"time": 3, "machines": 2, "cv": 0.6, "availability": 0.9}
+    plant = make([[mill, oven], [turn]], [join, {"time": 1, "cv": 0.3}], cards=cards)
+    assert engines.recursion_applies(Network.of(plant), cards) == (cards == (9, 8))
+    exits, cycle_times = oracles.event_list(plant, 60_000, seed=1)
+    found = co.evaluate(plant)
+    assert found.throughput == pytest.approx(len(exits) / exits[-1], rel=0.012)
+    for line, times in zip(found.lines, cycle_times.T, strict=True):
+        assert [p.percentile for p in line.percentiles] == [50, 90, 95]
+        assert [p.cycle_time for p in line.percentiles] == pytest.approx(np.percentile(times, [50, 90, 95]), rel=0.025)
+
+
+def test_percentiles_against_the_erlang_distribution():
+    # At a lone machine every job waits for all the others, so its cycle time is a sum of five exponentials.
+    (line,) = co.evaluate(make([[2]], cards=[5]), method="simulation").lines
+    for found in line.percentiles:
+        assert abs(found.cycle_time - stats.gamma(5, scale=2).ppf(found.percentile / 100)) < 2 * found.half_width
+
+
+def both_engines(plant, units):
+    """The time that each lane of each engine takes for `units` units, after a warm-up on the same numbers."""
+    network, cards = Network.of(plant), tuple(line.cards + 8 for line in plant.lines)
+    assert engines.recursion_applies(network, cards)
+    for kind in (engines.Recursion, engines.Events):
+        engine = kind(network, cards, FreshNumbers(0), False)
+        engine.advance(300)
+        yield engine.advance(units)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_with_single_machines_the_recursion_and_the_event_simulation_take_the_same_path(seed):
+    recursion, events = both_engines(small_plant(seed, real=True, most_machines=1), 700)
+    assert recursion == pytest.approx(events, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_parallel_machines_they_agree_on_throughput(seed):
+    # The recursion starts with its pending times filled, so later stations pair jobs with other numbers.
+    recursion, events = both_engines(small_plant(seed, real=True, most_machines=3), 5_000)
+    assert abs(np.mean(recursion - events)) <= 3.5 * stats.sem(recursion - events) + 2e-5 * events.mean()
+
+
+def test_stored_numbers_are_the_fresh_ones():
+    network, cards = Network.of(small_plant(1, lines=2, real=True)), (7, 7)
+    fresh, stored = (
+        engines.start(network, cards, numbers).advance(900)
+        for numbers in (FreshNumbers(5), StoredNumbers(5, len(network.processes), 600))
+    )
+    assert stored == pytest.approx(fresh, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("plant", "truth"),
+    [
+        (reference("paper")[3]["plant"], reference("paper")[3]["throughput"]),
+        (make([[1] * 3], cards=[200]), 200 / 202),
+        # With one card nothing waits, so a unit takes the sum of the effective times.
+        (make([[{"time": 1, "mttf": 1_000, "mttr": 50}, 1]], cards=[1]), 1 / 2.05),
+    ],
+    ids=["example 1", "200 cards", "rare breakdowns"],
+)
+def test_intervals_cover_the_truth(plant, truth):
+    network, cards, seeds = Network.of(plant), tuple(line.cards for line in plant.lines), 300
+    found = [Simulation(seed).throughput(network, cards, 0.005) for seed in range(seeds)]
+    assert sum(abs(value - truth) <= half_width for value, half_width, _ in found) >= 0.93 * seeds
+
+
+def test_a_seed_fixes_the_answer():
+    first, again, other = (co.evaluate(small_plant(2, real=True), seed=seed) for seed in (1, 1, 2))
+    assert first == again
+    assert first.throughput != other.throughput
+
+
+def test_a_precision_that_is_out_of_reach_is_said():
+    network = Network.of(small_plant(2, lines=2, real=True))
+    notes = Simulation(0, seconds=0.01).measure(network, (4, 4), 1e-4).notes
+    assert any("short of the ±0.01% asked for" in note for note in notes)
+
+
+def test_memory_does_not_grow_with_the_run():
+    plant, peaks = make([[1, 1], [1]], [1], cards=[4, 4]), []
+    for precision in (0.004, 0.004, 0.0004):
+        tracemalloc.start()
+        co.evaluate(plant, method="simulation", precision=precision)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.3 * peaks[1]
+
+
+def test_long_runs_lose_nothing_to_rounding():
+    found = co.evaluate(make([[1, 1]], cards=[3]), method="simulation", precision=1.5e-4)
+    assert abs(found.throughput - 0.75) < 2 * found.half_width
