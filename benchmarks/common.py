@@ -1,8 +1,12 @@
 """What the benchmarks share: their plants, timing, and printing a table."""
 
 import random
+import resource
+import sys
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -75,6 +79,21 @@ def timed(work: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
         result = work()
         times.append(time.perf_counter() - start)
     return result, min(times)
+
+
+def with_peak_memory(work: Callable[..., T], *arguments: object) -> tuple[T, float]:
+    """The result of `work` in a fresh process, and that process's peak memory in MB."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_measured, work, *arguments).result()
+
+
+def _measured(work: Callable[..., T], *arguments: object) -> tuple[T, float]:
+    result = work(*arguments)
+    if sys.platform != "linux":
+        return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    # On Linux `getrusage` would count what the parent held.
+    status = Path("/proc/self/status").read_text().splitlines()
+    return result, next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1e3
 
 
 def heading(title: str, *columns: str) -> None:

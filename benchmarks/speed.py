@@ -1,19 +1,22 @@
 """The evaluators against their peers, side by side on one core."""
 
-import os
-import resource
 import subprocess
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 
 import conwip_opt as co
 from benchmarks import peers
-from benchmarks.common import DATA, example_one, heading, pump_plant, require_same, row, timed
+from benchmarks.common import (
+    DATA,
+    example_one,
+    heading,
+    pump_plant,
+    require_same,
+    row,
+    timed,
+    with_peak_memory,
+)
 from conwip_opt.evaluators.simulation import engines, numbers
 from conwip_opt.evaluators.simulation.short_runs import ShortRuns
 from conwip_opt.plant.network import Network
@@ -120,23 +123,14 @@ def approximation(name: str, plant: co.Plant) -> None:
     )
 
 
-def solve_large() -> tuple[float, float, float]:
+def solve_large() -> tuple[float, float]:
     co.evaluate(example_one(), method="exact")
     result, seconds = timed(lambda: co.evaluate(example_one(), [12, 12], "exact"))
-    return result.throughput, seconds, peak_megabytes()
-
-
-def peak_megabytes() -> float:
-    """Of this process alone; on Linux `getrusage` would count what its parent held."""
-    if sys.platform != "linux":
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    with open("/proc/self/status") as status:  # noqa: PTH123
-        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1e3
+    return result.throughput, seconds
 
 
 def exact() -> None:
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        truth, own, memory = pool.submit(solve_large).result()
+    (truth, own), memory = with_peak_memory(solve_large)
     peers.with_stored_matrix(example_one(), co.evaluate(example_one()).throughput, 1e-3)
     _, peer = timed(lambda: peers.with_stored_matrix(example_one().with_cards([12, 12]), truth, 1e-6))
     row(

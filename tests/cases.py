@@ -81,3 +81,11 @@ def stations_of(plant):
 
 def exact(plant, cards=None):
     return co.evaluate(plant, cards, "exact").throughput
+
+
+def circuit_board_line(cv=1.0):
+    """Made-up times at the size of a published circuit-board line: 12 stations, up to 1,900 jobs at one."""
+    machines = [110, 150, 1900, 90, 200, 300, 420, 130, 1100, 260, 180, 75]
+    rates = [191, 186, 150, 158, 186, 136, 146, 126, 169, 126, 170, 114]
+    stations = [{"time": m / r, "machines": m, "cv": cv} for m, r in zip(machines, rates, strict=True)]
+    return make([stations], cards=[47_000])

@@ -23,7 +23,9 @@ def test_the_papers_rows(case):
 
 def test_the_printed_values_that_are_no_misprint():
     printed = [case for case in PAPER if "approximation" in case["printed"]]
-    off = [c for c in printed if abs(approximate(c["plant"]).throughput - c["printed"]["approximation"]) > 0.0015]
+    off = [
+        c for c in printed if abs(approximate(c["plant"]).throughput - c["printed"]["approximation"]) > 0.0015
+    ]
     assert len(printed) - len(off) == 72
     assert all("note" in case for case in off)
 
@@ -70,10 +72,14 @@ def test_a_batch_gives_what_single_calls_give(method, real):
     names = [station.name for station in stations_of(plant)]
     cards, times = draw.integers(1, 5, (4, len(plant.lines))), draw.uniform(1, 3, (4, len(names)))
     singly = [
-        co.evaluate(plant.with_changes({f"{n}.time": t for n, t in zip(names, row, strict=True)}), counts, method)
+        co.evaluate(
+            plant.with_changes({f"{n}.time": t for n, t in zip(names, row, strict=True)}), counts, method
+        )
         for counts, row in zip(cards, times, strict=True)
     ]
-    assert co.evaluate_many(plant, cards, times, method) == pytest.approx([s.throughput for s in singly], rel=1e-4)
+    assert co.evaluate_many(plant, cards, times, method) == pytest.approx(
+        [s.throughput for s in singly], rel=1e-4
+    )
 
 
 def test_a_batch_takes_cards_or_times_alone():

@@ -8,7 +8,9 @@ import conwip_opt as co
 from tests.cases import each, exact, example, make, reference, stations_of
 
 MACHINES = {"machine_cost": 40, "max_machines": 3}
-OPTIONS = {"options": [{"name": "retool", "cost": 15, "time": 2.0}, {"name": "replace", "cost": 55, "time": 1.2}]}
+OPTIONS = {
+    "options": [{"name": "retool", "cost": 15, "time": 2.0}, {"name": "replace", "cost": 55, "time": 1.2}]
+}
 SHOP = make(
     [[{"time": 3, "capacity": MACHINES}, 1], [{"time": 2.6, "capacity": OPTIONS}]],
     [{"time": 2.2, "capacity": {"machine_cost": 25, "max_machines": 2}}],
@@ -75,8 +77,12 @@ def test_the_evidence():
     design = co.allocate_capacity(SHOP, 80)
     today = {station.name: station for station in stations_of(SHOP)}
     for change in design.changes:
-        undone = {f"{change.station}.{key}": getattr(today[change.station], key) for key in ("time", "machines")}
-        assert change.contribution == pytest.approx(design.throughput - exact(design.plant.with_changes(undone)))
+        undone = {
+            f"{change.station}.{key}": getattr(today[change.station], key) for key in ("time", "machines")
+        }
+        assert change.contribution == pytest.approx(
+            design.throughput - exact(design.plant.with_changes(undone))
+        )
     assert design.runners_up
     for other in design.runners_up:
         assert other.difference < 0 and not other.tied
@@ -111,7 +117,9 @@ def test_a_budget_of_nothing_moves_capacity_between_stations():
 
 def test_a_concave_curve_is_priced_along_its_segments():
     plant = make([[{"time": 4, "capacity": {"curve": [[4, 0], [2, 90], [1, 100]]}}]], cards=[1])
-    assert [co.allocate_capacity(plant, b).throughput for b in (45, 95, 500)] == pytest.approx([0.375, 0.75, 1])
+    assert [co.allocate_capacity(plant, b).throughput for b in (45, 95, 500)] == pytest.approx(
+        [0.375, 0.75, 1]
+    )
 
 
 @pytest.mark.parametrize("method", ["approx", "auto"])
@@ -179,7 +187,9 @@ def test_the_cheapest_speed_against_its_closed_form():
 def test_a_target_out_of_reach_names_the_highest():
     with pytest.raises(co.InfeasibleError) as error:
         co.cheapest_capacity(SHOP, 5)
-    assert float(re.search(r"can be met is ([\d.]+)", str(error.value))[1]) == pytest.approx(best_within(1e9), rel=1e-3)
+    assert float(re.search(r"can be met is ([\d.]+)", str(error.value))[1]) == pytest.approx(
+        best_within(1e9), rel=1e-3
+    )
 
 
 def test_the_frontier_against_enumeration():

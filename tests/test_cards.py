@@ -54,15 +54,21 @@ def test_a_target_against_enumeration(enumerated, costed):
     plant, rates = enumerated
     target = 0.99 * rates[(3,) * len(plant.lines)]
     cost = (lambda cards: holding(plant, cards)) if costed else sum
-    found = co.set_cards(plant if costed else plant.with_changes({"holding_cost": None}), co.ThroughputTarget(target))
+    found = co.set_cards(
+        plant if costed else plant.with_changes({"holding_cost": None}), co.ThroughputTarget(target)
+    )
     assert found.throughput >= target
-    assert cost(found.cards) == pytest.approx(min(cost(cards) for cards, rate in rates.items() if rate >= target))
+    assert cost(found.cards) == pytest.approx(
+        min(cost(cards) for cards, rate in rates.items() if rate >= target)
+    )
 
 
 def test_profit_against_enumeration(enumerated):
     plant, rates = enumerated
     design = co.set_cards(plant, co.Profit(15))
-    assert design.profit == pytest.approx(max(15 * rate - holding(plant, cards) for cards, rate in rates.items()))
+    assert design.profit == pytest.approx(
+        max(15 * rate - holding(plant, cards) for cards, rate in rates.items())
+    )
 
 
 def test_limits_against_enumeration(enumerated):
@@ -77,7 +83,9 @@ def test_on_a_large_plant_every_goal_does_at_least_as_well_as_an_even_split():
     plant = made_up_plant(6, 3, seed=4)
     even = co.evaluate(plant, [12] * 6, precision=0.001)
     assert co.set_cards(plant, co.WipCap(72)).throughput > even.throughput
-    assert holding(plant, co.set_cards(plant, co.ThroughputTarget(even.throughput)).cards) < holding(plant, even.cards)
+    assert holding(plant, co.set_cards(plant, co.ThroughputTarget(even.throughput)).cards) < holding(
+        plant, even.cards
+    )
     assert co.set_cards(plant, co.Profit(400)).profit > 400 * even.throughput - holding(plant, even.cards)
 
 
@@ -147,7 +155,9 @@ def test_a_cap_must_leave_every_line_a_card():
         co.set_cards(make([[2], [1]], [1]), co.WipCap(1))
 
 
-@pytest.mark.parametrize(("goal", "cause"), [(None, "no line has a cycle-time limit"), (co.Profit(5), "holding_cost")])
+@pytest.mark.parametrize(
+    ("goal", "cause"), [(None, "no line has a cycle-time limit"), (co.Profit(5), "holding_cost")]
+)
 def test_a_goal_that_lacks_its_data_says_so(goal, cause):
     with pytest.raises(co.PlantError, match=cause):
         co.set_cards(make([[2], [1]], [1]), goal)
@@ -173,4 +183,6 @@ def test_the_curve_has_the_best_split_and_its_marks(enumerated):
 def test_a_balanced_exponential_line_is_the_practical_worst_case():
     frame = co.wip_curve(make([[2] * 4])).to_frame()
     assert list(frame["throughput"]) == pytest.approx(list(frame["practical_worst_case_throughput"]))
-    assert list(frame["best_case_throughput"]) == pytest.approx([min(n / 8, 0.5) for n in frame["total_cards"]])
+    assert list(frame["best_case_throughput"]) == pytest.approx(
+        [min(n / 8, 0.5) for n in frame["total_cards"]]
+    )

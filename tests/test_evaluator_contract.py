@@ -10,7 +10,9 @@ from tests.cases import make, small_plant, stations_of
 PLANTS = {
     "one line": make([[1, {"time": 3, "machines": 2}, 0.5]], cards=[4]),
     "one line and an assembly": make([[1, 2]], [1.5, 0.5], cards=[3]),
-    "unlimited machines": make([[{"time": 5, "machines": "unlimited"}], [1]], [{"time": 2, "machines": 2}], cards=[5, 3]),
+    "unlimited machines": make(
+        [[{"time": 5, "machines": "unlimited"}], [1]], [{"time": 2, "machines": 2}], cards=[5, 3]
+    ),
     **{f"exponential {seed}": small_plant(seed) for seed in range(4)},
     **{f"real {seed}": small_plant(seed, real=True, most_cards=7) for seed in range(4)},
 }
@@ -35,7 +37,9 @@ def test_littles_law(plant, method):
         assert line.cycle_time * found.throughput == pytest.approx(line.cards)
     for station in found.stations:
         if station.machines != "unlimited":
-            assert station.utilization * station.machines == pytest.approx(found.throughput * station.effective_time)
+            assert station.utilization * station.machines == pytest.approx(
+                found.throughput * station.effective_time
+            )
 
 
 @every_method
@@ -72,7 +76,9 @@ def test_time_scaling(plant, method):
 def test_line_order(plant, method):
     data = plant.to_dict()
     data["lines"].reverse()
-    assert same_throughput(co.evaluate(plant, method=method), co.evaluate(co.Plant.from_dict(data), method=method))
+    assert same_throughput(
+        co.evaluate(plant, method=method), co.evaluate(co.Plant.from_dict(data), method=method)
+    )
 
 
 @every_method
@@ -94,7 +100,9 @@ class TestThePapersPropositions:
     def test_faster_or_more_machines_never_hurt(self, seed, method):
         plant = small_plant(seed, real=method == "simulation")
         for station in stations_of(plant):
-            assert self.never_worse(plant, plant.with_changes({f"{station.name}.time": 0.8 * station.time}), method)
+            assert self.never_worse(
+                plant, plant.with_changes({f"{station.name}.time": 0.8 * station.time}), method
+            )
             if station.machines != "unlimited":
                 more = plant.with_changes({f"{station.name}.machines": station.machines + 1})
                 assert self.never_worse(plant, more, method)
@@ -119,7 +127,14 @@ def test_less_variable_single_machines_never_hurt(seed):
 
 @pytest.mark.parametrize(
     "arguments",
-    [{"cards": [1]}, {"cards": [0, 1]}, {"cards": [1.5, 1]}, {"method": "best"}, {"seed": -1}, {"precision": 0}],
+    [
+        {"cards": [1]},
+        {"cards": [0, 1]},
+        {"cards": [1.5, 1]},
+        {"method": "best"},
+        {"seed": -1},
+        {"precision": 0},
+    ],
 )
 def test_bad_arguments_are_named(arguments):
     with pytest.raises(co.PlantError, match=next(iter(arguments))):

@@ -30,7 +30,9 @@ def test_against_the_chain_written_out_in_full(seed):
 
 def test_a_stiff_chain():
     plant = make([[1e-3, 50], [20, 1e-2]], [1e-3, 30], cards=[5, 4])
-    assert co.evaluate(plant, method="exact").throughput == pytest.approx(oracles.markov_chain(plant)[0], rel=1e-7)
+    assert co.evaluate(plant, method="exact").throughput == pytest.approx(
+        oracles.markov_chain(plant)[0], rel=1e-7
+    )
 
 
 @each(reference("textbook"))

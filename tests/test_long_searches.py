@@ -35,8 +35,12 @@ def search(**options):
 
 
 def trials_in(place):
-    storage = place if isinstance(place, str) else optuna.storages.JournalStorage(JournalFileBackend(str(place)))
-    return [(t.params, t.value, t.state) for t in optuna.load_study(study_name="conwip", storage=storage).trials]
+    storage = (
+        place if isinstance(place, str) else optuna.storages.JournalStorage(JournalFileBackend(str(place)))
+    )
+    return [
+        (t.params, t.value, t.state) for t in optuna.load_study(study_name="conwip", storage=storage).trials
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +56,9 @@ def test_local_cores_do_not_change_the_answer(undisturbed):
 def test_a_cluster_that_loses_a_worker_does_not_change_the_answer(undisturbed):
     local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **local) as cluster,
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **local
+        ) as cluster,
         Client(cluster) as client,
     ):
         doomed, pids = [], client.run(os.getpid)
@@ -124,7 +130,14 @@ def test_ctrl_c_returns_the_best_so_far(tmp_path):
     script = KILLED_SEARCH.replace("os._exit(9)", "done == 7 and os.kill(os.getpid(), 2)").replace(
         "co.allocate_capacity(", "design = co.allocate_capacity("
     )
-    command = [sys.executable, "-c", f"{script}print(design)", STORED / "plant-format-1.toml", tmp_path / "s", "Optuna trials"]
+    command = [
+        sys.executable,
+        "-c",
+        f"{script}print(design)",
+        STORED / "plant-format-1.toml",
+        tmp_path / "s",
+        "Optuna trials",
+    ]
     printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     assert printed.startswith("Spend") and "was interrupted" in printed
     assert len(trials_in(tmp_path / "s")) == 7

@@ -10,7 +10,11 @@ from tests.cases import example, make
 VALID = {
     "time_unit": "min",
     "lines": [
-        {"name": "Housing", "cards": 5, "stations": [{"name": "Mill", "time": 3.4}, {"name": "Bore", "time": 2}]},
+        {
+            "name": "Housing",
+            "cards": 5,
+            "stations": [{"name": "Mill", "time": 3.4}, {"name": "Bore", "time": 2}],
+        },
         {"name": "Shaft", "cards": 4, "stations": [{"name": "Turn", "time": 1.8}]},
     ],
     "assembly": {"stations": [{"name": "Assemble", "time": 1.5}]},
@@ -133,7 +137,9 @@ def mix(heavy_bore):
 
 def test_a_mix_is_its_weighted_standard_job():
     figures = mix(2.0)
-    assert figures.throughput == pytest.approx(co.evaluate(co.Plant.from_dict(with_mill(time=3.5))).throughput)
+    assert figures.throughput == pytest.approx(
+        co.evaluate(co.Plant.from_dict(with_mill(time=3.5))).throughput
+    )
     assert [p.throughput / figures.throughput for p in figures.products] == pytest.approx([0.75, 0.25])
     assert [p.cards_per_job for p in figures.products] == pytest.approx([3 / 3.5, 5 / 3.5])
     assert not any("depends on the mix" in note for note in figures.notes)

@@ -34,7 +34,9 @@ def test_times_follow_the_gamma_distribution_out_to_its_tails(cv):
         Shape(cv=0.5, failure_rate=0.02, repair=9.0),
         Shape(failure_rate=3.0, repair=0.2),
         Shape(cv=0.4, setup_chance=0.05, setup=6.0),
-        Shape(cv=0.5, samples=(0.5, 1.5), rework=0.2, failure_rate=0.1, repair=2.0, setup_chance=0.1, setup=3.0),
+        Shape(
+            cv=0.5, samples=(0.5, 1.5), rework=0.2, failure_rate=0.1, repair=2.0, setup_chance=0.1, setup=3.0
+        ),
     ],
 )
 def test_stoppages_give_the_mean_and_variance_of_their_formulas(shape):

@@ -22,7 +22,10 @@ def test_the_default_method_on_the_reference_plants():
 @pytest.mark.parametrize("seed", range(8))
 def test_every_figure_against_the_exact_solver(seed):
     plant = small_plant(seed, most_machines=3, most_cards=6)
-    truth, found = co.evaluate(plant, method="exact"), co.evaluate(plant, method="simulation", precision=0.001)
+    truth, found = (
+        co.evaluate(plant, method="exact"),
+        co.evaluate(plant, method="simulation", precision=0.001),
+    )
     assert found.half_width <= 0.001 * found.throughput
     assert abs(found.throughput - truth.throughput) < 2 * found.half_width
     assert [s.jobs for s in found.stations] == pytest.approx([s.jobs for s in truth.stations], abs=0.02)
@@ -44,14 +47,18 @@ def test_real_stations_against_an_event_list(cards):
     assert found.throughput == pytest.approx(len(exits) / exits[-1], rel=0.012)
     for line, times in zip(found.lines, cycle_times.T, strict=True):
         assert [p.percentile for p in line.percentiles] == [50, 90, 95]
-        assert [p.cycle_time for p in line.percentiles] == pytest.approx(np.percentile(times, [50, 90, 95]), rel=0.025)
+        assert [p.cycle_time for p in line.percentiles] == pytest.approx(
+            np.percentile(times, [50, 90, 95]), rel=0.025
+        )
 
 
 def test_percentiles_against_the_erlang_distribution():
     # At a lone machine every job waits for all the others, so its cycle time is a sum of five exponentials.
     (line,) = co.evaluate(make([[2]], cards=[5]), method="simulation").lines
     for found in line.percentiles:
-        assert abs(found.cycle_time - stats.gamma(5, scale=2).ppf(found.percentile / 100)) < 2 * found.half_width
+        assert (
+            abs(found.cycle_time - stats.gamma(5, scale=2).ppf(found.percentile / 100)) < 2 * found.half_width
+        )
 
 
 def both_engines(plant, units):

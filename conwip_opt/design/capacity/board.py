@@ -35,7 +35,11 @@ class _Task:
 
     def score(self, start: CardCounts | None, cutoff: float, plan: Plan) -> list[Any]:
         probe = Probe(self.space.network(plan), self.screen)
-        return [*self.rule.screen(probe, start, cutoff)[:-1], probe.seconds]
+        if self.rule.objective == "throughput" and (rate := probe.network.bottleneck_rate) < cutoff:
+            choice = Choice.by_throughput(start or (), rate)._replace(feasible=False, pruned=True)
+        else:
+            choice = self.rule.screen(probe, start, cutoff)
+        return [*choice[:-1], probe.seconds]
 
     def rate(self, cards: CardCounts, plan: Plan) -> list[Any]:
         probe = Probe(self.space.network(plan), self.screen)

@@ -221,9 +221,10 @@ class Search:
         if plans is None:
             found = proof.by_cuts(problem, budget, champion)
         else:
-            found = proof.by_enumeration(
-                problem, plans, judges.sure.at(self.confirmed[champion].cards, 2).low
-            )
+            # A sharp figure spares the exact solver some designs; where it cannot be used, a rough one will do.
+            level = 2 if judges.network.is_exponential else 0
+            reached = judges.sure.at(self.confirmed[champion].cards, level).low
+            found = proof.by_enumeration(problem, plans, reached)
         self.solved += found.tried
         if found.found:
             best = max(found.found, key=lambda plan: found.found[plan].score)

@@ -96,15 +96,15 @@ def polish(
     quick: Probe, fine: Probe, aim: Aim, cards: CardCounts, seconds: float, factor: float = 1.0
 ) -> CardCounts:
     """Settle the last cards: `fine` judges the neighbours that `quick` cannot rule out, likeliest first."""
-    deadline = fine.seconds + seconds
-    while True:
+    deadline, quick_deadline = fine.seconds + seconds, quick.seconds + seconds
+    while fine.seconds <= deadline:
         incumbent = aim.key(cards, fine.rate(cards) * factor)
         ratio = fine.rate(cards) * factor / quick.rate(cards)
         near = dict.fromkeys([*_moves(quick.rate, aim, cards, 1), *_box(aim, cards)])
         hopes = {
             move: aim.key(move, quick.rate(move) * ratio * (1 + _DOUBT))
             for move in near
-            if aim.could_beat(move, incumbent)
+            if aim.could_beat(move, incumbent) and quick.seconds <= quick_deadline
         }
         best, best_key = cards, incumbent
         for move in sorted(hopes, key=hopes.__getitem__, reverse=True):
@@ -113,8 +113,9 @@ def polish(
             if (key := aim.key(move, fine.rate(move) * factor)) > best_key:
                 best, best_key = move, key
         if best == cards:
-            return cards
+            break
         cards = best
+    return cards
 
 
 def _shifted(cards: CardCounts, changes: Sequence[tuple[int, int]]) -> CardCounts:

@@ -1,12 +1,12 @@
 """The goal of most throughput within cycle-time limits."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from conwip_opt import limits as most
 from conwip_opt.design.cards.choice import Choice
 from conwip_opt.design.cards.climb import Aim, climb, polish
-from conwip_opt.design.cards.descent import Descent, Limit, Limits, ceiling, descend, paper_descent
+from conwip_opt.design.cards.descent import Descent, Limit, ceiling, descend, paper_descent
 from conwip_opt.design.cards.probe import Judges, Probe
 from conwip_opt.evaluators.approximation import Approximation
 from conwip_opt.plant.network import CardCounts, Network
@@ -16,6 +16,8 @@ from conwip_opt.results import wording as w
 WORTHWHILE_GAIN = 0.001
 _SATURATED = 2e-5  # doubling the cards of the lines with no limit gains less than this
 _MOST_DOUBLINGS = 6
+_VERY_HOPEFUL = 2.0  # half-widths
+_HEADROOM = 1.01  # for what a short warm-up may have cost
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,14 @@ class LimitRule:
         return (likely if likely.feasible else hopeful)._replace(score=score, hope=hopeful.score)
 
     def decide(self, judges: Judges, start: CardCounts | None = None) -> Choice:
-        found = self._descend(judges, self.limits, self._plenty(judges.network, 2))
+        free_cards = self._saturating(judges) if self.free_lines else (1,) * len(self.limits)
+        top = ceiling(judges.network, self.limits, free_cards)
+        if judges.method != "approx" and not all(limit and not limit.percentile for limit in self.limits):
+            top = self._lowered(judges, top)
+        found = (paper_descent if judges.method == "approx" else descend)(judges.sure, self.limits, top)
         notes = []
-        if self.free_lines:
-            found = self._settle_free_lines(judges, found)
+        if self.free_lines and found.feasible:
+            found = self._fewest_free_cards(judges, found)
             notes.append(
                 f"With no cycle-time limit, {w.listing(self.names[j] for j in self.free_lines)} got the fewest "
                 f"cards beyond which throughput gains less than {WORTHWHILE_GAIN:.1%} in all."
@@ -100,44 +106,59 @@ class LimitRule:
         longest = max(*network.raw_times, *(limit.time for limit in self.limits if limit))
         return (min(times * math.ceil(longest * network.bottleneck_rate), most.MAX_CARDS),) * network.lines
 
-    def _descend(self, judges: Judges, limits: Limits, free_cards: CardCounts) -> Descent:
-        top = ceiling(judges.network, limits, free_cards)
-        return (paper_descent if judges.method == "approx" else descend)(judges.sure, limits, top)
-
-    def _settle_free_lines(self, judges: Judges, found: Descent) -> Descent:
-        free, plenty = self.free_lines, found.cards
+    def _saturating(self, judges: Judges) -> CardCounts:
+        """So many cards for the lines with no limit that twice as many would gain nothing."""
+        top = ceiling(judges.network, self.limits, self._plenty(judges.network, 2))
+        plenty = descend(judges.quick(top), self.limits, top, lean=0).cards
         for _ in range(_MOST_DOUBLINGS):
-            doubled = tuple(min(2 * n, most.MAX_CARDS) if j in free else n for j, n in enumerate(plenty))
-            # Exact where that is quick, whatever the method: a doubled line can pass the solver's limit.
-            fine = Judges(
-                judges.network,
-                "auto" if judges.method == "exact" else judges.method,
-                judges.seed,
-                judges.effort,
-            ).fine(doubled)
+            doubled = tuple(
+                n if limit else min(2 * n, most.MAX_CARDS)
+                for n, limit in zip(plenty, self.limits, strict=True)
+            )
+            fine = _lenient(judges).fine(doubled)
             if fine.rate(doubled) <= fine.rate(plenty) * (1 + _SATURATED):
                 break
             plenty = doubled
-        if plenty != found.cards:
-            found = self._descend(judges, self.limits, plenty)
-        if not found.feasible:
-            return found
+        return plenty
+
+    def _lowered(self, judges: Judges, top: CardCounts) -> CardCounts:
+        """With percentiles or free lines the ceiling is far too high. Cheap runs go most of the way down."""
+        rough = descend(replace(judges, method="simulation").fine(top), self.limits, top, lean=_VERY_HOPEFUL)
+        if not rough.feasible:
+            return top
+        return tuple(min(math.ceil(n * _HEADROOM), high) for n, high in zip(rough.cards, top, strict=True))
+
+    def _fewest_free_cards(self, judges: Judges, found: Descent) -> Descent:
+        fine, weights = _lenient(judges).fine(found.cards), tuple(float(not x) for x in self.limits)
         needed = max(
             judges.sure.cycle_time(found.cards, line, limit.percentile).high / limit.time
             for line, limit in enumerate(self.limits)
             if limit
         )
-        share = min(max(1 / (1 + WORTHWHILE_GAIN), needed), 1.0)
-        aim = Aim(
-            "target", share * fine.rate(found.cards), tuple(float(j in free) for j in range(len(plenty)))
-        )
-        fewest = polish(fine, fine, aim, climb(fine, aim, found.cards, 3 * judges.effort), judges.effort)
-        # Where the cards given up would tip a limit, go back half the way, and again.
-        while fewest != found.cards and not self._holds(judges, fewest):
-            fewest = tuple(
-                (n + top + 1) // 2 if n < top else top for n, top in zip(fewest, found.cards, strict=True)
-            )
-        return found._replace(cards=fewest)
+        loss = min(1 - 1 / (1 + WORTHWHILE_GAIN), max(1 - needed, 0.0))
+        # Where the cards given up would tip a limit, give up fewer.
+        for share in (1.0, 0.3, 0.03):
+            aim = Aim("target", (1 - share * loss) * fine.rate(found.cards), weights)
+            fewest = self._bisected(fine, aim, found.cards)
+            if share == 1:
+                fewest = polish(
+                    fine, fine, aim, climb(fine, aim, fewest, judges.effort / 2), judges.effort / 4
+                )
+            if self._holds(judges, fewest):
+                return found._replace(cards=fewest)
+        return found
+
+    def _bisected(self, fine: Probe, aim: Aim, plenty: CardCounts) -> CardCounts:
+        """Each free line in turn gives up what cards it can for its share of the throughput that may go."""
+        cards, free = list(plenty), self.free_lines
+        for done, line in enumerate(free):
+            rate = fine.rate(tuple(cards))
+            least, low, high = rate - (rate - aim.amount) / (len(free) - done), 0, cards[line]
+            while high - low > 1 + high // 16:
+                cards[line] = (low + high) // 2
+                low, high = (low, cards[line]) if fine.rate(tuple(cards)) >= least else (cards[line], high)
+            cards[line] = high
+        return tuple(cards)
 
     def _holds(self, judges: Judges, cards: CardCounts) -> bool:
         check = descend(judges.sure, self.limits, cards)
@@ -166,6 +187,11 @@ class LimitRule:
             else:
                 low = factor
         return best
+
+
+def _lenient(judges: Judges) -> Judges:
+    """Judges that simulate where they must, whatever the method: ample cards can pass the exact solver's limit."""
+    return replace(judges, method="auto") if judges.method == "exact" else judges
 
 
 def _chosen(probe: Probe, found: Descent) -> Choice:

@@ -14,7 +14,7 @@ from conwip_opt.plant.units import TimeUnit
 from conwip_opt.results import wording as w
 
 _CLIMB_SECONDS = 1.5
-_POLISH_SECONDS = 1.0
+_POLISH_SECONDS = 0.8
 _SCREEN_SECONDS = 0.01
 _MISSED = -1e30  # below the score of any cost
 _MOST_CRITICAL_WIPS = 500  # a target that needs more cards than this many times critical WIP is out of reach
@@ -213,21 +213,15 @@ def _screened(probe: Probe, aim: Aim, start: CardCounts | None, guess: CardCount
 
 
 def _settled(judges: Judges, aim: Aim, start: CardCounts) -> CardCounts:
-    cards = climb(judges.quick(start), aim, start, _CLIMB_SECONDS * judges.effort)
+    seconds = _CLIMB_SECONDS * judges.effort / (2 if aim.kind == "target" else 1)  # which climbs twice
+    cards = climb(judges.quick(start), aim, start, seconds)
     quick, fine, factor = judges.quick(cards), judges.fine(cards), 1.0
     if aim.kind == "target":
         # A target is a level and not a ranking, so the noise that the settings share must be taken out.
         truth = fine.at(cards) if fine.at(cards).half_width in (0, None) else judges.sure.at(cards, level=2)
         safe = truth.value - (truth.half_width or 0.0) / 2
         factor = safe / fine.rate(cards)
-        cards = climb(
-            quick,
-            aim,
-            cards,
-            _CLIMB_SECONDS * judges.effort / 2,
-            safe / quick.rate(cards),
-            step=max(1, max(cards) // 16),
-        )
+        cards = climb(quick, aim, cards, seconds, safe / quick.rate(cards), step=max(1, max(cards) // 16))
     return polish(quick, fine, aim, cards, _POLISH_SECONDS * judges.effort, factor)
 
 

@@ -1,7 +1,9 @@
 """Compiled random times, written so that they vectorise.
 
-The generator is SplitMix64 (Steele, Lea and Flood 2014) used as a hash of a key and a counter. Any stretch of
-any station's numbers can be drawn again at will, and two designs meet the same luck job by job.
+Every number is a hash of a key and a counter, so any stretch of any station's numbers can be drawn again at will,
+and two designs meet the same luck job by job. SplitMix64 (Steele, Lea and Flood 2014) keys each block of numbers
+and serves the rare events. Within a block a 32-bit hash does the work, because most processors have no vector
+multiply of 64 bits; its constants are those of Wellons's triple32.
 """
 
 import math
@@ -9,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from numpy import float32 as f32
+from numpy import uint32 as u32
 from numpy import uint64 as u64
 from numpy.typing import NDArray
 
@@ -16,7 +19,9 @@ from conwip_opt.evaluators.compiling import helper, inlined, kernel
 
 Times = NDArray[np.float32]
 
-_BLOCK = 512
+_BLOCK = 1024
+_COUNTERS = np.arange(_BLOCK, dtype=np.uint32)  # a loop index would be counted in 64 bits, at half the speed
+_STRETCH = 32
 
 
 @inlined
@@ -31,6 +36,40 @@ def _bits(key: Any, counter: Any) -> Any:
 def _uniform(bits: Any) -> Any:
     """In (0, 1], from the top 31 bits."""
     return (f32(np.int32(bits >> u64(33))) + f32(0.5)) * f32(2.0**-31)
+
+
+@inlined
+def _mixed(x: Any, shift: int, factor: int) -> Any:
+    return u32(u32(x ^ u32(x >> u32(shift))) * u32(factor))
+
+
+@helper
+def _uniforms(out: Times, key: int, first: int) -> None:
+    """Fill `out` with numbers `first` onwards of the stream `key`, in (0, 1]."""
+    done = 0
+    while done < len(out):
+        block, offset = divmod(first + done, _BLOCK)
+        bits, part = _bits(key, block), out[done : done + _BLOCK - offset]
+        low, high = u32(bits + u64(offset)), u32(_bits(bits, 0))
+        for i in range(len(part)):
+            x = u32(_mixed(u32(low + _COUNTERS[i]), 17, 0xED5AD4BB) ^ high)
+            x = _mixed(_mixed(x, 11, 0xAC4C1B51), 15, 0x31848BAB)
+            part[i] = (f32(np.int32(u32(x ^ u32(x >> u32(14))) >> u32(1))) + f32(0.5)) * f32(2.0**-31)
+        done += len(part)
+
+
+@helper
+def _below(values: Times, limit: Any, places: Any) -> Any:
+    """Where `values` are below `limit`, which is seldom: stretches without one are passed at vector speed."""
+    found = 0
+    for start in range(0, len(values), _STRETCH):
+        part, hits = values[start : start + _STRETCH], np.int32(0)
+        for i in range(len(part)):
+            hits = np.int32(hits + np.int32(part[i] < limit))
+        for i in range(len(part) if hits else 0):
+            places[found] = start + i
+            found += part[i] < limit
+    return places[:found]
 
 
 @inlined
@@ -57,23 +96,29 @@ def _exp(x: Any) -> Any:
 
 
 @inlined
-def _normal(bits: Any) -> Any:
+def _normal(log_luck: Any, luck: Any) -> Any:
     """Box and Muller's transform, with the sine as its series on half a turn."""
-    x = (_uniform(bits << u64(32)) - f32(0.5)) * f32(math.pi)
+    x = (luck - f32(0.5)) * f32(math.pi)
     q = x * x
     tail = f32(-1 / 5040) + q * (f32(1 / 362880) + q * f32(-1 / 39916800))
     sine = x * (f32(1) + q * (f32(-1 / 6) + q * (f32(1 / 120) + q * tail)))
-    return np.sqrt(abs(f32(-2) * _log(_uniform(bits)))) * sine
+    return np.sqrt(abs(f32(-2) * log_luck)) * sine
 
 
 @inlined
-def _try_gamma(bits: Any, d: Any, c: Any) -> Any:
-    """One attempt of Marsaglia and Tsang (2000) at shape d + 1/3. Negative if rejected."""
-    x = _normal(bits)
+def _try_gamma(x: Any, log_luck: Any, d: Any, c: Any) -> Any:
+    """One attempt of Marsaglia and Tsang (2000) at shape d + 1/3, from a normal `x`. Negative if rejected."""
     root = f32(1) + c * x
     v = root * root * root
     ceiling = f32(0.5) * x * x + d * (f32(1) - v + _log(v if v > f32(1e-30) else f32(1e-30)))
-    return d * v if _log(_uniform(_bits(bits, 1))) < ceiling else f32(-1)
+    return d * v if log_luck < ceiling else f32(-1)
+
+
+@helper
+def _log_uniforms(out: Times, key: int, first: int, factor: Any) -> None:
+    _uniforms(out, key, first)
+    for i in range(len(out)):
+        out[i] = factor * _log(out[i])
 
 
 @inlined
@@ -83,108 +128,110 @@ def _gamma_constants(cv: float) -> tuple[Any, Any]:
 
 
 @helper
-def _retry_gamma(bits: Any, d: Any, c: Any) -> Any:
-    value, attempt = f32(-1), 3
+def _one_gamma(bits: Any, d: Any, c: Any) -> Any:
+    value = f32(-1)
     while value < 0:
-        value = _try_gamma(_bits(bits, attempt), d, c)
-        attempt += 1
+        bits = _bits(bits, 3)
+        x = _normal(_log(_uniform(bits)), _uniform(bits << u64(32)))
+        value = _try_gamma(x, _log(_uniform(_bits(bits, 1))), d, c)
     return value
 
 
 @inlined
-def _below_shape_one(bits: Any, scv: Any) -> Any:
-    """The factor that takes a gamma number from shape 1/scv + 1 to shape 1/scv."""
-    return _exp(_log(_uniform(_bits(bits, 2))) * scv)
-
-
-@inlined
-def _pick(bits: Any, samples: Times) -> Any:
-    return samples[((bits >> u64(32)) * u64(len(samples))) >> u64(32)]
+def _pick(luck: Any, samples: Times) -> Any:
+    return samples[u64(min(int(luck * len(samples)), len(samples) - 1))]
 
 
 @kernel
 def exponential(out: Times, key: int, first: int) -> None:
     """Fill `out` with exponential times of mean 1: numbers `first` onwards of the stream `key`."""
-    for i in range(len(out)):
-        out[i] = -_log(_uniform(_bits(key, first + i)))
+    for start in range(0, len(out), _BLOCK):
+        _log_uniforms(out[start : start + _BLOCK], key, first + start, f32(-1))
 
 
 @kernel
 def gamma(out: Times, key: int, first: int, cv: float) -> None:
     """Fill `out` with gamma times of mean 1."""
     d, c = _gamma_constants(cv)
-    scv = f32(cv * cv)
-    for i in range(len(out)):
-        out[i] = _try_gamma(_bits(key, first + i), d, c)
-    for i in range(len(out)):
-        if out[i] < 0:
-            out[i] = _retry_gamma(_bits(key, first + i), d, c)
-    if cv > 1:
-        for i in range(len(out)):
-            out[i] *= scv * _below_shape_one(_bits(key, first + i), scv)
-    else:
-        for i in range(len(out)):
-            out[i] *= scv
+    scv, places = f32(cv * cv), np.empty(_BLOCK + 1, np.int64)
+    luck = np.empty(_BLOCK, np.float32)
+    for start in range(0, len(out), _BLOCK):
+        # Several short loops are faster than one long one, whose steps would all wait for each other.
+        block = out[start : start + _BLOCK]
+        _log_uniforms(block, key, first + start, f32(1))
+        _uniforms(luck, key ^ 1, first + start)
+        for i in range(len(block)):
+            block[i] = _normal(block[i], luck[i])
+        _log_uniforms(luck, key ^ 2, first + start, f32(1))
+        for i in range(len(block)):
+            block[i] = scv * _try_gamma(block[i], luck[i], d, c)
+        for i in _below(block, f32(0), places):
+            block[i] = scv * _one_gamma(_bits(key ^ 3, first + start + i), d, c)
+        if cv > 1:  # from shape 1/scv + 1 to shape 1/scv
+            _log_uniforms(luck, key ^ 4, first + start, scv)
+            for i in range(len(block)):
+                block[i] *= _exp(luck[i])
 
 
 @kernel
 def resample(out: Times, key: int, first: int, samples: Times) -> None:
     """Fill `out` with observed times."""
+    _uniforms(out, key, first)
     for i in range(len(out)):
-        out[i] = _pick(_bits(key, first + i), samples)
-
-
-@helper
-def _uniforms(out: Times, key: int, first: int) -> None:
-    for i in range(len(out)):
-        out[i] = _uniform(_bits(key, first + i))
+        out[i] = _pick(out[i], samples)
 
 
 @kernel
 def add_rework(out: Times, key: int, first: int, chance: float, cv: float, samples: Times) -> None:
     """Add the time of every further pass."""
-    luck = np.empty(_BLOCK, np.float32)
+    luck, places = np.empty(_BLOCK, np.float32), np.empty(_BLOCK + 1, np.int64)
     d, c = _gamma_constants(cv if cv > 0 else 1.0)
     scv = f32(cv * cv)
     for start in range(0, len(out), _BLOCK):
-        _uniforms(luck, key, first + start)
         block = out[start : start + _BLOCK]
-        for i in range(len(block)):
-            if luck[i] < chance:
-                bits = _bits(key, first + start + i)
-                while _uniform(bits) < chance:
-                    own = _bits(bits, 1)
-                    if len(samples):
-                        block[i] += _pick(own, samples)
-                    elif cv == 0:
-                        block[i] += 1
-                    else:
-                        block[i] += (
-                            _retry_gamma(own, d, c) * scv * (_below_shape_one(own, scv) if cv > 1 else 1)
-                        )
-                    bits = _bits(bits, 2)
+        _uniforms(luck, key, first + start)
+        for i in _below(luck[: len(block)], f32(chance), places):
+            bits, again = _bits(key ^ 1, first + start + i), True
+            while again:
+                if len(samples):
+                    block[i] += _pick(_uniform(bits), samples)
+                elif cv == 0:
+                    block[i] += 1
+                elif cv == 1:
+                    block[i] -= _log(_uniform(bits))
+                else:
+                    shrink = _exp(scv * _log(_uniform(bits))) if cv > 1 else f32(1)
+                    block[i] += _one_gamma(bits, d, c) * scv * shrink
+                again = _uniform(bits << u64(32)) < chance
+                bits = _bits(bits, 2)
 
 
 @kernel
 def add_repairs(out: Times, key: int, first: int, failure_rate: float, repair: float) -> None:
     """Add the repairs of the failures that fall within each processing time."""
-    luck = np.empty(_BLOCK, np.float32)
+    luck, spare = np.empty(_BLOCK, np.float32), np.empty(_BLOCK, np.float32)
+    places = np.empty(_BLOCK + 1, np.int64)
     for start in range(0, len(out), _BLOCK):
-        _uniforms(luck, key, first + start)
         block = out[start : start + _BLOCK]
+        _uniforms(luck, key, first + start)
+        # The time to failure, -log(1 - u), is at least u: most jobs are cleared without a logarithm.
         for i in range(len(block)):
-            # The time to failure, -log(1 - u), is at least u: most jobs are cleared without a logarithm.
-            if luck[i] < block[i] * f32(failure_rate):
-                bits = _bits(key, first + start + i)
-                exposure = block[i] * failure_rate + math.log1p(-np.float64(luck[i]))
-                while exposure > 0:
-                    bits = _bits(bits, 1)
-                    block[i] -= repair * _log(_uniform(bits))
-                    exposure += _log(_uniform(bits << u64(32)))
+            spare[i] = luck[i] - block[i] * f32(failure_rate)
+        for i in _below(spare[: len(block)], f32(0), places):
+            bits = _bits(key ^ 1, first + start + i)
+            exposure = block[i] * failure_rate + math.log1p(-np.float64(luck[i]))
+            while exposure > 0:
+                bits = _bits(bits, 1)
+                block[i] -= repair * _log(_uniform(bits))
+                exposure += _log(_uniform(bits << u64(32)))
 
 
 @kernel
 def add_setups(out: Times, key: int, first: int, chance: float, setup: float) -> None:
     """Add a setup to each job that meets one."""
-    for i in range(len(out)):
-        out[i] += f32(setup) if _uniform(_bits(key, first + i)) < f32(chance) else f32(0)
+    luck = np.empty(_BLOCK, np.float32)
+    for start in range(0, len(out), _BLOCK):
+        block = out[start : start + _BLOCK]
+        _uniforms(luck, key, first + start)
+        for i in range(len(block)):
+            block[i] += f32(setup) if luck[i] < f32(chance) else f32(0)

@@ -1,6 +1,7 @@
 """The two simulators behind one face: each holds the state of its replications and makes more units."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from conwip_opt.evaluators.simulation import event_kernels, histogram, recursion_kernels
 from conwip_opt.evaluators.simulation.lanes import LANES, aligned
 from conwip_opt.evaluators.simulation.numbers import Numbers, Window
-from conwip_opt.plant.network import CardCounts, Floats, Network
+from conwip_opt.plant.network import CardCounts, Floats, Network, Shape
 
 _MANY_CARDS = 2_000  # past this, 32-bit clocks lose precision and 64 warm-ups take too long
 _MANY_DRAWS = 300_000  # stations times cards
@@ -50,12 +51,12 @@ def unit_seconds(network: Network, cards: CardCounts, *, drawing: bool) -> float
     else:
         events = network.lines + sum(process.machines > 1 for process in network.processes)
         nanoseconds = 8.0 * stations + 6.0 * events * sum(cards).bit_length() ** 0.9
-    return nanoseconds * 1e-9 + (drawing_seconds(network) if drawing else 0.0)
+    return nanoseconds * 1e-9 + (drawing_seconds(p.shape for p in network.processes) if drawing else 0.0)
 
 
-def drawing_seconds(network: Network) -> float:
-    """The part of that forecast that goes to drawing one unit's times."""
-    return 1e-9 * sum(0.6 if process.shape.is_exponential else 4.2 for process in network.processes)
+def drawing_seconds(shapes: Iterable[Shape]) -> float:
+    """The part of that forecast that goes to drawing one time of each shape."""
+    return 1e-9 * sum(0.6 if shape.is_exponential else 4.2 for shape in shapes)
 
 
 class Engine(ABC):

@@ -60,6 +60,22 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
 
 @_intrinsic
+def prefetch(_: Any, array: Any, row: Any) -> Any:
+    """Ask for a row to be brought into the cache. A row past the end does no harm."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start = builder.bitcast(_address(context, builder, signature, values), ir.IntType(8).as_pointer())
+        whole = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [start.type, whole, whole, whole])
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        for byte in range(0, 4 * LANES, _CACHE_LINE):
+            builder.call(function, [builder.gep(start, [whole(byte)]), whole(0), whole(3), whole(1)])
+        return context.get_dummy_value()
+
+    return (types.void(array, row), emit) if _holds_lanes(array) else None
+
+
+@_intrinsic
 def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         builder.store(values[2], _address(context, builder, signature, values), align=4)

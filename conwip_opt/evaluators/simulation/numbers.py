@@ -12,6 +12,8 @@ from conwip_opt.evaluators.simulation.draw_kernels import Times
 from conwip_opt.evaluators.simulation.lanes import LANES, aligned
 from conwip_opt.plant.network import Ints, Network, Shape
 
+_SPARE_JOBS = 150_000  # over all rows, which is 38 MB; a row takes memory only once it is drawn
+
 
 class Window(NamedTuple):
     """Station s's time for job `first + i` in a lane is `times[rows[s], i, lane]` times its process time."""
@@ -85,7 +87,7 @@ class StoredNumbers:
 
     def __init__(self, seed: int, stations: int, jobs: int) -> None:
         self._seed = seed
-        self._times = aligned(3 * stations, jobs, LANES)
+        self._times = aligned(max(3 * stations, _SPARE_JOBS // jobs), jobs, LANES)
         self._rows: OrderedDict[tuple[int, Shape], int] = OrderedDict()
         self._latest: tuple[Network, Window] | None = None
         self._beyond = FreshNumbers(seed)

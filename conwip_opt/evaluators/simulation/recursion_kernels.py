@@ -13,10 +13,11 @@ import numpy as np
 from conwip_opt.evaluators.compiling import inlined, kernel
 from conwip_opt.evaluators.simulation.draw_kernels import Times
 from conwip_opt.evaluators.simulation.histogram import BINS, FIRST_BIN, GROUPS, SHIFT, Counts
-from conwip_opt.evaluators.simulation.lanes import LANES, everywhere, if_less, load, store
+from conwip_opt.evaluators.simulation.lanes import LANES, everywhere, if_less, load, prefetch, store
 from conwip_opt.plant.network import Floats, Ints
 
 _REBASE = 256  # units between resets of the 32-bit clocks
+_AHEAD = 2  # the processor does not foresee the reads of dozens of stations by itself
 
 
 @inlined
@@ -75,9 +76,9 @@ def advance(
                 if last == end:
                     now = now + everywhere(scales[s])
                     continue
-                now = _later(now, load(clocks, last)) + everywhere(scales[s]) * load(
-                    times, rows[s] * jobs + offset + unit
-                )
+                row = rows[s] * jobs + offset + unit
+                prefetch(times, row + _AHEAD)
+                now = _later(now, load(clocks, last)) + everywhere(scales[s]) * load(times, row)
                 for pending in range(last + 1, end):
                     other = load(clocks, pending)
                     store(clocks, pending, _later(now, other))
@@ -137,7 +138,9 @@ def advance_in_detail(
             ):
                 last, end = slots[s], slots[s + np.uint64(1)]
                 arrived, now = now, now if last == end else _later(now, load(clocks, last))
-                now = now + everywhere(scales[s]) * load(times, rows[s] * jobs + offset + unit)
+                row = rows[s] * jobs + offset + unit
+                prefetch(times, row + _AHEAD)
+                now = now + everywhere(scales[s]) * load(times, row)
                 store(scratch, s, load(scratch, s) + (now - arrived))
                 for pending in range(last + 1, end):
                     other = load(clocks, pending)

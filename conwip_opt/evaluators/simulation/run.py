@@ -34,15 +34,19 @@ def check_size(network: Network, cards: CardCounts) -> None:
         )
 
 
-def percentiles(engine: engines.Engine, line: int, which: list[float]) -> dict[float, Estimate]:
-    """Percentiles of a line's cycle time, from a detailed engine."""
+def line_quantiles(engine: engines.Engine, line: int, which: list[float]) -> tuple[Floats, Floats]:
+    """Percentiles of a line's cycle time over all lanes of a detailed engine, and in each group of lanes."""
     pooled, grouped = histogram.quantiles(engine.counts[line, : engine.lanes], which)
     scale = engine.tick / float(engine.factors[line])
+    return pooled * scale, grouped * scale
+
+
+def percentiles(engine: engines.Engine, line: int, which: list[float]) -> dict[float, Estimate]:
+    """The same as estimates."""
+    pooled, grouped = line_quantiles(engine, line, which)
     resolution = 0.0 if engine.network.is_constant else histogram.RESOLUTION
     return {
-        percentile: Estimate(
-            value * scale, math.hypot(half_width(groups), resolution * value) * scale, "simulation"
-        )
+        percentile: Estimate(value, math.hypot(half_width(groups), resolution * value), "simulation")
         for percentile, value, groups in zip(which, pooled.tolist(), grouped.T, strict=True)
     }
 

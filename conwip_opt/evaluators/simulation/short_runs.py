@@ -1,6 +1,7 @@
 """Runs of a fixed length on reused numbers, for comparing many designs: their noise is shared."""
 
 import threading
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from conwip_opt.evaluators.protocol import Estimate
 from conwip_opt.evaluators.simulation import engines, planning
 from conwip_opt.evaluators.simulation.lanes import LANES
 from conwip_opt.evaluators.simulation.numbers import StoredNumbers
-from conwip_opt.evaluators.simulation.run import check_size, half_width, percentiles
+from conwip_opt.evaluators.simulation.run import check_size, half_width, line_quantiles, percentiles
 from conwip_opt.plant.network import CardCounts, Floats, Network
 
 _MOST_STORED = 250_000  # stations times units: 64 MB
@@ -47,9 +48,10 @@ class ShortRuns:
             network, cards, drawing=False
         )
 
-    def drawing_seconds(self, network: Network) -> float:
-        """The same for drawing the numbers, which is done once."""
-        return LANES * (self.warm_up + self.units) * engines.drawing_seconds(network)
+    def drawing_seconds(self, networks: Iterable[Network]) -> float:
+        """The same for drawing the numbers of some designs, which share those of the stations that they share."""
+        rows = dict.fromkeys((p.stream, p.shape) for network in networks for p in network.processes)
+        return LANES * (self.warm_up + self.units) * engines.drawing_seconds(shape for _, shape in rows)
 
     def intervals(self, network: Network, cards: CardCounts) -> Floats:
         """The mean time between units in each lane."""
@@ -66,9 +68,23 @@ class ShortRuns:
         self, network: Network, cards: CardCounts, line: int, which: float, precision: float = 0.0
     ) -> Estimate:
         """One percentile of a line's cycle time."""
-        engine = self._warmed_up(network, cards, detailed=True)
-        engine.advance(self.units)
-        return percentiles(engine, line, [which])[which]
+        return percentiles(self._in_detail(network, cards), line, [which])[which]
+
+    def percentile_by_group(self, network: Network, cards: CardCounts, line: int, which: float) -> Floats:
+        """The same in each group of lanes."""
+        return line_quantiles(self._in_detail(network, cards), line, [which])[1][:, 0]
+
+    def _in_detail(self, network: Network, cards: CardCounts) -> engines.Engine:
+        """The finished run. The latest two are kept, since every line is asked about in turn."""
+        kept: dict[object, engines.Engine] = vars(_stores).setdefault("detailed", {})
+        engine = kept.pop((self, network, cards), None)
+        if engine is None:
+            engine = self._warmed_up(network, cards, detailed=True)
+            engine.advance(self.units)
+        kept[self, network, cards] = engine
+        while len(kept) > _KEPT_STORES:
+            del kept[next(iter(kept))]
+        return engine
 
     def _warmed_up(self, network: Network, cards: CardCounts, *, detailed: bool) -> engines.Engine:
         check_size(network, cards)
