@@ -12,7 +12,7 @@ from conwip_opt.evaluators.simulation.simulator import Simulation
 from conwip_opt.plant.network import Network
 from tests.cases import make, reference
 
-SEEDS = 400
+SEEDS = 1_000
 SEARCH_SEEDS = 5
 
 
@@ -48,7 +48,7 @@ def coverage() -> None:
         # The simulator's own estimate: `evaluate` keeps it below the upper bound, which can be the truth.
         found = [Simulation(seed).throughput(network, cards, DEFAULT_PRECISION) for seed in range(SEEDS)]
         share = np.mean([abs(value - truth) <= half_width for value, half_width, _ in found])
-        row("95% intervals", f"{name}, {SEEDS} seeds", f"{share:.1%} cover the truth")
+        row("95% intervals", f"{name}, {SEEDS:,} seeds", f"{share:.1%} cover the truth")
 
 
 def cards() -> None:

@@ -4,6 +4,10 @@ import tracemalloc
 
 import conwip_opt as co
 from benchmarks.common import heading, made_up_plant, row, timed
+from conwip_opt.evaluators.protocol import DEFAULT_PRECISION
+from conwip_opt.evaluators.simulation.numbers import FreshNumbers
+from conwip_opt.evaluators.simulation.run import Run
+from conwip_opt.plant.network import Network
 from tests.cases import circuit_board_line
 
 SIZES = {
@@ -12,6 +16,13 @@ SIZES = {
     "10 times the stations": (3, 50, 1),
     "10 times the cards": (3, 5, 10),
 }
+
+
+def units(plant: co.Plant) -> str:
+    """What the precision takes, which is the job's size too: more stations bring rarer and longer stoppages."""
+    run = Run.start(Network.of(plant), tuple(line.cards for line in plant.lines), FreshNumbers(0))
+    run.refine(DEFAULT_PRECISION)
+    return f"{run.units * run.engine.lanes / 1e6:.1f} million ({type(run.engine).__name__.lower()})"
 
 
 def cost(plant: co.Plant, method: str) -> str:
@@ -24,10 +35,25 @@ def cost(plant: co.Plant, method: str) -> str:
 
 
 if __name__ == "__main__":
-    heading("One `evaluate` call", "Plant", "Stations", "Cards", "Approximation", "Simulation to ±0.25%")
+    heading(
+        "One `evaluate` call",
+        "Plant",
+        "Stations",
+        "Cards",
+        "Approximation",
+        "Simulation to ±0.25%",
+        "Units simulated",
+    )
     for name, (lines, stations, factor) in SIZES.items():
         each = made_up_plant(lines, stations, seed=1).with_cards([15 * factor] * lines)
-        row(name, lines * stations + 2, 15 * factor * lines, cost(each, "approx"), cost(each, "simulation"))
+        row(
+            name,
+            lines * stations + 2,
+            15 * factor * lines,
+            cost(each, "approx"),
+            cost(each, "simulation"),
+            units(each),
+        )
     print()
     for kind, cv in (("exponential", 1.0), ("less variable", 0.5)):
         result, seconds = timed(lambda cv=cv: co.evaluate(circuit_board_line(cv)))

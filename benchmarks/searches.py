@@ -107,9 +107,9 @@ def two_cores() -> None:
 
     def scoring(jobs: int) -> float:
         with open_workers(jobs, None) as workers:
-            return timed(lambda: Board("", space, rule, runs, workers, Pace(None, None)).score(plans), 3)[1]
+            return timed(lambda: Board("", space, rule, runs, workers, Pace(None, None)).score(plans))[1]
 
-    one, two = scoring(1), scoring(2)
+    one, two = map(min, zip(*((scoring(1), scoring(2)) for _ in range(4)), strict=True))
     print(
         f"\nScoring {len(plans)} designs: {one:.1f} s on one core, {two:.1f} s on two: {one / two:.2f}x (bar: 1.7x)."
     )

@@ -1,6 +1,6 @@
 import sys
 
-from conwip_opt.cli import main
+from conwip_opt.cli import run
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run())

@@ -90,6 +90,21 @@ def test_the_evidence():
     assert design.found_by in [stage.name for stage in design.stages if stage.designs]
 
 
+def test_runners_up_are_listed_however_far_behind():
+    design = co.allocate_capacity(SHOP, 80)
+    listed = [design.throughput, *(other.throughput for other in design.runners_up)]
+    whole_budget = [rate for spend, _, rate in RATES if spend == 80]
+    assert min(whole_budget) < 0.9 * design.throughput
+    assert all(pytest.approx(rate) in listed for rate in whole_budget)
+
+
+def test_the_money_gets_no_credit_for_better_cards():
+    goal = co.WipCap(8)
+    design, unspent = co.allocate_capacity(SHOP, 80, goal), co.set_cards(SHOP, goal)
+    gain = design.throughput / unspent.throughput - 1
+    assert any("With nothing bought" in note and f"{gain:+.1%}" in note for note in design.notes)
+
+
 def test_twins_are_marked_as_tied():
     line = [{"time": 3, "capacity": {"machine_cost": 10, "max_machines": 2}}]
     assert co.allocate_capacity(make([line, line], [1], cards=[3, 3]), 10).runners_up[0].tied

@@ -1,4 +1,5 @@
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -93,6 +94,21 @@ def test_stored_numbers_are_the_fresh_ones():
     assert stored == pytest.approx(fresh, rel=1e-5)
 
 
+def test_threads_that_share_stored_numbers_get_the_fresh_ones():
+    plants = [make([[{"time": 1, "cv": 0.3 + i / 100}, 1], [1]], [0.5]) for i in range(60)]
+    networks, stored = (
+        [Network.of(plant) for plant in plants],
+        StoredNumbers(5, 4, 20_000),
+    )  # fills up many times
+
+    def run(network, numbers):
+        return engines.start(network, (4, 4), numbers).advance(200)
+
+    with ThreadPoolExecutor(4) as pool:
+        shared = list(pool.map(run, networks, [stored] * 60))
+    assert np.array(shared) == pytest.approx(np.array([run(n, FreshNumbers(5)) for n in networks]), rel=1e-5)
+
+
 @pytest.mark.parametrize(
     ("plant", "truth"),
     [
@@ -104,7 +120,7 @@ def test_stored_numbers_are_the_fresh_ones():
     ids=["example 1", "200 cards", "rare breakdowns"],
 )
 def test_intervals_cover_the_truth(plant, truth):
-    network, cards, seeds = Network.of(plant), tuple(line.cards for line in plant.lines), 300
+    network, cards, seeds = Network.of(plant), tuple(line.cards for line in plant.lines), 1_000
     found = [Simulation(seed).throughput(network, cards, 0.005) for seed in range(seeds)]
     assert sum(abs(value - truth) <= half_width for value, half_width, _ in found) >= 0.93 * seeds
 

@@ -1,5 +1,6 @@
 """The command line: arguments in, one library call, a report out."""
 
+import gc
 import io
 import os
 import sys
@@ -14,6 +15,14 @@ _FAILURES: dict[type[BaseException], tuple[str, int]] = {
     KeyboardInterrupt: ("Stopped", 130),
     Exception: ("Internal error", 1),
 }
+
+
+def run() -> int:
+    """`main` as a process of its own, which need not search the libraries' objects for garbage as they load or exit."""
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -173,6 +173,15 @@ class Network:
         return np.array(self.starts, dtype=np.int64)
 
     @cached_property
+    def servers(self) -> tuple[int, ...]:
+        """The machines of each station; none at a pure delay."""
+        return tuple(0 if process.is_delay else process.machines for process in self.processes)
+
+    @cached_property
+    def times(self) -> Floats:
+        return np.array([process.time for process in self.processes])
+
+    @cached_property
     def means(self) -> Floats:
         return np.array([process.mean for process in self.processes])
 

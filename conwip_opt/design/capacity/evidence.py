@@ -40,9 +40,12 @@ class Evidence:
 
     @cached_property
     def _before(self) -> Performance | None:
-        space, own = self._problem.space, self._explainer.today(self._problem.space.plant)
-        if own is not None:
-            return own
+        return self._explainer.today(self._problem.space.plant) or self._unspent
+
+    @cached_property
+    def _unspent(self) -> Performance | None:
+        """Today's stations with cards set for the goal, if any cards meet it."""
+        space = self._problem.space
         choice = self._problem.rule.decide(self._search.judges(space.today, 0.25))
         return self._explainer.performance(space.plant, choice.cards) if choice.feasible else None
 
@@ -63,6 +66,7 @@ class Evidence:
             ),
             stages=self._stages(outcome.plan),
             found_by=self._search.explorer.origins.get(outcome.plan),
+            notes=(*design.notes, *self._free_gain(outcome, design.throughput)),
         )
         return bounded(design, outcome.bound) if problem.rule.objective == "throughput" else design
 
@@ -79,6 +83,24 @@ class Evidence:
         if self._before is None:
             notes.append("As it stands today, the plant cannot meet the goal with any cards.")
         return tuple(notes)
+
+    def _free_gain(self, outcome: Outcome, throughput: float) -> Iterator[str]:
+        """Part of the change from today comes from new cards, which the money must not get the credit for."""
+        problem = self._problem
+        if (
+            outcome.plan == problem.space.today
+            or problem.rule.objective != "throughput"
+            or problem.pace.is_over
+        ):
+            return
+        before, unspent = self._before, self._unspent
+        if before and unspent and unspent.cards != before.cards:
+            yield (
+                f"With nothing bought, cards {w.card_list(unspent.cards)} give "
+                f"{w.rate(unspent.throughput, unspent.time_unit)}: "
+                f"{w.certainty(unspent.method, unspent.throughput, unspent.half_width)}. "
+                f"Against that, the purchases bring {w.percent(throughput / unspent.throughput - 1, signed=True)}."
+            )
 
     def _stages(self, winner: Plan) -> tuple[Stage, ...]:
         search = self._search

@@ -22,6 +22,7 @@ SHORT = "Short simulations"
 LONG = "Longer simulations"
 
 DEFAULT_TRIALS = 60
+FINALISTS = 5
 MOST_ENUMERATED = 10_000
 _ENUMERATION_SECONDS = 5.0
 _LEADERS = 12
@@ -90,7 +91,7 @@ class Explorer:
             return
         best = self.short.choices[leaders[0]]
         close = [p for p in leaders if self.short.choices[p].hope >= best.score - _SHORT_WINDOW * best.scale]
-        close = self.distinct([*close, *leaders[:5]], budget, round(_MOST_RERUN * share), 0.02)
+        close = self.distinct([*close, *leaders[:FINALISTS]], budget, round(_MOST_RERUN * share), 0.02)
         with problem.pace.stoppable():
             if problem.pace.is_over:
                 return
@@ -168,9 +169,12 @@ class Explorer:
         space = self._problem.space
         self._count(ENUMERATION, plans)
         ordered = sorted(plans, key=lambda plan: -space.network(plan).bottleneck_rate)
-        for first in range(0, len(ordered), 48):
-            best = self.short.choices[self.short.leaders(budget)[0]]
-            self.short.score(ordered[first : first + 48], start, best.score - _SHORT_WINDOW * best.scale)
+        self.short.score(ordered[:FINALISTS], start)
+        for first in range(FINALISTS, len(ordered), 48):
+            ahead = [self.short.choices[plan] for plan in self.short.leaders(budget)[:FINALISTS]]
+            # A design that cannot win is still scored if it may be a runner-up.
+            cutoff = min(ahead[0].score - _SHORT_WINDOW * ahead[0].scale, ahead[-1].score)
+            self.short.score(ordered[first : first + 48], start, cutoff)
         self.enumerated = plans
 
     def _exchange(self, budget: float, seeds: list[Plan], share: float) -> None:

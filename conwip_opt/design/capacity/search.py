@@ -8,7 +8,7 @@ from conwip_opt.costs.purse import Bounded
 from conwip_opt.costs.space import DesignSpace, Plan, with_value
 from conwip_opt.design.capacity import proof
 from conwip_opt.design.capacity.board import Board
-from conwip_opt.design.capacity.explore import Explorer
+from conwip_opt.design.capacity.explore import FINALISTS, Explorer
 from conwip_opt.design.capacity.problem import Problem
 from conwip_opt.design.cards.choice import Choice, Rule
 from conwip_opt.design.cards.probe import Judges
@@ -20,7 +20,6 @@ from conwip_opt.evaluators.simulation.numbers import derive_seed
 CONFIRMATION = "Confirmation"
 TRIMMING = "Dropping idle purchases"
 
-_FINALISTS = 5
 _FINALIST_EFFORT = 0.25
 _COMPARING_SECONDS = 1.0
 # Designs this close are equally good, and the cheaper one is preferred.
@@ -92,9 +91,9 @@ class Search:
         champion = max(finalists, key=lambda plan: self.confirmed[plan].score)
         cheaper = self.trimmed(board, champion)
         finalists += [plan for plan in self.confirm([cheaper], board) if plan not in finalists]
-        if len(finalists) < _FINALISTS and highest.plan and not self.problem.pace.is_over:
+        if len(finalists) < FINALISTS and highest.plan and not self.problem.pace.is_over:
             # The design of the highest bottleneck rate is the obvious rival, so it is worth showing beaten.
-            rivals = explorer.distinct([*finalists, highest.plan], budget, _FINALISTS, 0.1)
+            rivals = explorer.distinct([*finalists, highest.plan], budget, FINALISTS, 0.1)
             finalists += self.confirm([plan for plan in rivals if plan not in finalists], board)
         return self.outcome(finalists, bound, share)
 
@@ -179,14 +178,14 @@ class Search:
     def _finalists(self, board: Board, leaders: list[Plan], budget: float) -> list[Plan]:
         if not leaders:
             return []
-        most = 2 if self.problem.pace.is_over else _FINALISTS
+        most = 2 if self.problem.pace.is_over else FINALISTS
         # Designs that differ only in how the continuous offers share the rest of the money are one finalist.
         speeds, kinds = self.problem.space.speeds, dict[object, Plan]()
         for plan in leaders:
             kinds.setdefault(
                 (*(v for i, v in enumerate(plan) if i not in speeds), board.choices[plan].cards), plan
             )
-        ordered = list(kinds.values())[: 4 * _FINALISTS]
+        ordered = list(kinds.values())[: 4 * FINALISTS]
         finalists = self.confirm(ordered[:most], board)
         # A close call on a limit may have gone against the leaders; then those behind them get their turn.
         for start in range(most, len(ordered), 2):

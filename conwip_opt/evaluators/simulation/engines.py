@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from conwip_opt.evaluators.simulation import event_kernels, histogram, recursion_kernels
 from conwip_opt.evaluators.simulation.lanes import LANES, aligned
 from conwip_opt.evaluators.simulation.numbers import Numbers, Window
-from conwip_opt.plant.network import CardCounts, Floats, Network, Shape
+from conwip_opt.plant.network import CardCounts, Floats, Ints, Network, Shape
 
 _MANY_CARDS = 2_000  # past this, 32-bit clocks lose precision and 64 warm-ups take too long
 _MANY_DRAWS = 300_000  # stations times cards
@@ -22,15 +24,16 @@ def is_crowded(network: Network, cards: CardCounts) -> bool:
     return max(cards) > _MANY_CARDS or max(cards) * len(network.processes) > _MANY_DRAWS
 
 
-def _clock_rows(network: Network) -> list[int]:
-    """For each station, the times that the recursion keeps: one for each machine, none for a pure delay."""
-    return [0 if process.is_delay else process.machines for process in network.processes]
+@lru_cache(maxsize=64)
+def _layout(rows: tuple[int, ...], starts: tuple[int, ...]) -> tuple[Ints, list[int]]:
+    """Where each station's clocks start, and the cards that pending times hold in each line's loop."""
+    held = [max(count - 1, 0) for count in rows]
+    shared = sum(held[starts[-1] :])
+    return np.cumsum([0, *rows]), [shared + sum(held[first:end]) for first, end in pairwise(starts)]
 
 
 def _lags(network: Network, cards: CardCounts) -> list[int]:
-    held = [rows - 1 if rows else 0 for rows in _clock_rows(network)]
-    shared = sum(held[network.starts[-1] :])
-    return [n - shared - sum(held[network.starts[j] : network.starts[j + 1]]) for j, n in enumerate(cards)]
+    return [n - held for n, held in zip(cards, _layout(network.servers, network.starts)[1], strict=True)]
 
 
 def recursion_applies(network: Network, cards: CardCounts) -> bool:
@@ -38,7 +41,7 @@ def recursion_applies(network: Network, cards: CardCounts) -> bool:
     return (
         not is_crowded(network, cards)
         and min(_lags(network, cards)) >= 1
-        and sum(_clock_rows(network)) <= _MOST_PENDING * len(network.processes)
+        and sum(network.servers) <= _MOST_PENDING * len(network.processes)
     )
 
 
@@ -47,7 +50,7 @@ def unit_seconds(network: Network, cards: CardCounts, *, drawing: bool) -> float
     stations = len(network.processes)
     if recursion_applies(network, cards):
         # Larger plants' numbers no longer fit in the processor's cache.
-        nanoseconds = min(0.12 + 0.012 * stations, 0.5) * stations + 0.06 * sum(_clock_rows(network))
+        nanoseconds = min(0.12 + 0.012 * stations, 0.5) * stations + 0.06 * sum(network.servers)
     else:
         events = network.lines + sum(process.machines > 1 for process in network.processes)
         nanoseconds = 8.0 * stations + 6.0 * events * sum(cards).bit_length() ** 0.9
@@ -69,7 +72,7 @@ class Engine(ABC):
     def __init__(self, network: Network, cards: CardCounts, numbers: Numbers, detailed: bool) -> None:
         self.network, self.cards, self._numbers, self.detailed = network, cards, numbers, detailed
         self.tick = 1 / network.best_case(cards)
-        self._scales = np.array([process.time for process in network.processes]) / self.tick
+        self._scales = network.times / self.tick
         self._done = 0
         self.factors = histogram.bin_factors(np.array(cards, dtype=np.float64)).astype(np.float32)
         self.stays = np.zeros(len(network.processes) + network.lines)
@@ -105,10 +108,15 @@ class Recursion(Engine):
         super().__init__(network, cards, numbers, detailed)
         self.lanes, self._lookahead = LANES, 0
         self._block = 512 if len(network.processes) <= 200 else 128
-        rows, lags = _clock_rows(network), _lags(network, cards)
+        rows, lags = network.servers, _lags(network, cards)
         release_times = sum(cards) - sum(lags) if detailed else 0
         clocks = aligned(sum(rows) + max(lags) + release_times, LANES)
-        layout = self._scales.astype(np.float32), network.start_array, np.cumsum([0, *rows]), np.array(lags)
+        layout = (
+            self._scales.astype(np.float32),
+            network.start_array,
+            _layout(rows, network.starts)[0],
+            np.array(lags),
+        )
         self._state: tuple[Any, ...] = (*layout, clocks)
 
     def _run(self, window: Window, units: int, elapsed: Floats) -> None:

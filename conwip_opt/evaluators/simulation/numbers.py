@@ -1,9 +1,9 @@
 """Where a simulation gets its times: drawn as it goes, or drawn once and reused across designs."""
 
 import hashlib
-from collections import OrderedDict
+import threading
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -82,30 +82,46 @@ class FreshNumbers:
         return Window(times.reshape(stations, count, lanes), np.arange(stations), first)
 
 
+class _Shelf:
+    """Rows of times that are each drawn once and never changed, so any thread may read them."""
+
+    def __init__(self, rows: int, jobs: int) -> None:
+        self.times = aligned(rows, jobs, LANES)
+        self.rows: dict[tuple[int, Shape], int] = {}
+        self.drawn, self.locks = [False] * rows, [threading.Lock() for _ in range(rows)]
+
+
 class StoredNumbers:
-    """Keeps the first `jobs` times of the stations seen last. A change of speed or machines draws nothing."""
+    """Keeps the first `jobs` times of the stations seen last. A change of speed or machines draws nothing.
+
+    Threads share one, because a copy each would not fit in the processor's cache.
+    """
 
     def __init__(self, seed: int, stations: int, jobs: int) -> None:
-        self._seed = seed
-        self._times = aligned(max(3 * stations, _SPARE_JOBS // jobs), jobs, LANES)
-        self._rows: OrderedDict[tuple[int, Shape], int] = OrderedDict()
-        self._latest: tuple[Network, Window] | None = None
-        self._beyond = FreshNumbers(seed)
+        self._seed, self._size = seed, (max(3 * stations, _SPARE_JOBS // jobs), jobs)
+        self._shelf, self._lock = _Shelf(*self._size), threading.Lock()
+        self._own = threading.local()
 
     def window(self, network: Network, first: int, count: int, lanes: int) -> Window:
-        if lanes != LANES or first + count > self._times.shape[1]:
-            return self._beyond.window(network, first, count, lanes)
-        if self._latest is None or self._latest[0] is not network:
-            rows = np.array([self._row(process.stream, process.shape) for process in network.processes])
-            self._latest = network, Window(self._times, rows, 0)
-        return self._latest[1]
+        own = vars(self._own)
+        if lanes != LANES or first + count > self._size[1]:
+            beyond: FreshNumbers = own.setdefault("beyond", FreshNumbers(self._seed))
+            return beyond.window(network, first, count, lanes)
+        if own.get("network") is not network:
+            own.update(network=network, window=self._filled(network))
+        return cast(Window, own["window"])
 
-    def _row(self, stream: int, shape: Shape) -> int:
-        key = stream, shape
-        if key in self._rows:
-            self._rows.move_to_end(key)
-        else:
-            row = len(self._rows) if len(self._rows) < len(self._times) else self._rows.popitem(last=False)[1]
-            draw(self._times[row].reshape(-1), shape, self._seed, stream, 0)
-            self._rows[key] = row
-        return self._rows[key]
+    def _filled(self, network: Network) -> Window:
+        keys = [(process.stream, process.shape) for process in network.processes]
+        with self._lock:
+            if len(self._shelf.rows) + sum(key not in self._shelf.rows for key in keys) > self._size[0]:
+                self._shelf = _Shelf(*self._size)  # runs on the old one keep it alive
+            shelf = self._shelf
+            rows = [shelf.rows.setdefault(key, len(shelf.rows)) for key in keys]
+        for row, (stream, shape) in zip(rows, keys, strict=True):
+            if not shelf.drawn[row]:
+                with shelf.locks[row]:
+                    if not shelf.drawn[row]:
+                        draw(shelf.times[row].reshape(-1), shape, self._seed, stream, 0)
+                        shelf.drawn[row] = True
+        return Window(shelf.times, np.array(rows), 0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -16,13 +17,21 @@ from conwip_opt.plant.network import CardCounts, Floats, Network
 RUN_SECONDS = 20.0
 _WARM_UP_SECONDS = 4.0
 _ROUNDING = 2e-5  # relative error that 32-bit clocks can leave
+_STOPPING = 1.05  # a run tends to stop when its spread happens to look small, so its interval is widened
 
 
 def half_width(values: Floats) -> float:
     """Half the width of the 95% interval for the mean of independent values."""
+    count = len(values)
+    deviations = values - values.sum() / count
+    return _student(count - 1) * math.sqrt(float(deviations @ deviations) / (count * (count - 1)))
+
+
+@cache
+def _student(degrees: int) -> float:
     from scipy.special import stdtrit
 
-    return float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / math.sqrt(len(values)))
+    return float(stdtrit(degrees, 0.975))
 
 
 def check_size(network: Network, cards: CardCounts) -> None:
@@ -62,7 +71,7 @@ class Run:
         affordable = max(min(_WARM_UP_SECONDS, seconds) / step_seconds, 2 * max(cards))
         self._cut_short = wanted > affordable
         self._most_units = max(int(seconds / step_seconds), 2 * max(cards), 50)
-        self._units, self._elapsed = 0, np.zeros(engine.lanes)
+        self.units, self._elapsed = 0, np.zeros(engine.lanes)
         self._too_rare = False
         engine.advance(math.ceil(min(wanted, affordable)))
         engine.forget()
@@ -88,22 +97,22 @@ class Run:
         self._too_rare = needed > self._most_units
         needed = max(needed, 4 * max(engine.cards))
         while True:
-            if (more := math.ceil(min(needed, self._most_units)) - self._units) > 0:
+            if (more := math.ceil(min(needed, self._most_units)) - self.units) > 0:
                 self._elapsed += engine.advance(more)
-                self._units += more
+                self.units += more
             estimate = (figure or self.throughput)()
             excess = (estimate.half_width or 0.0) / (precision * estimate.value)
-            if excess <= 1 or self._units >= self._most_units:
+            if excess <= 1 or self.units >= self._most_units:
                 return estimate
-            needed = self._units * min(1.15 * excess**2, 30)
+            needed = self.units * min(1.15 * excess**2, 30)
 
     def throughput(self) -> Estimate:
         """Units over time, across the lanes."""
         best_case, mean = 1 / self.engine.tick, float(self._elapsed.mean())
         if self.engine.network.is_constant:
             return Estimate(best_case, 0.0, "simulation")
-        value = self._units / mean
-        relative = max(half_width(self._elapsed) / mean, _ROUNDING)
+        value = self.units / mean
+        relative = max(_STOPPING * half_width(self._elapsed) / mean, _ROUNDING)
         return Estimate(min(value, best_case), min(value, best_case) * relative, "simulation")
 
     def measurement(self, precision: float, which: list[float], bound: float) -> Measurement:

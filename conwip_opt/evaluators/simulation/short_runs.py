@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -17,6 +18,8 @@ _MOST_STORED = 250_000  # stations times units: 64 MB
 _LEAST_UNITS = 100
 _KEPT_STORES = 2
 _stores = threading.local()
+_shared: "WeakValueDictionary[tuple[ShortRuns, int], StoredNumbers]" = WeakValueDictionary()
+_sharing = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -95,11 +98,14 @@ class ShortRuns:
         return engine
 
     def _numbers(self, stations: int) -> StoredNumbers:
-        """Each thread keeps its own numbers, so workers need no lock and nothing large is sent to them."""
+        """Numbers live while some thread has used them lately. Nothing large is sent to a cluster's workers."""
         stores: dict[tuple[ShortRuns, int], StoredNumbers] = vars(_stores).setdefault("kept", {})
         if (self, stations) not in stores:
             while len(stores) >= _KEPT_STORES:
                 del stores[next(iter(stores))]
             jobs = min(self.warm_up + self.units + 256, 2 * _MOST_STORED // stations)
-            stores[self, stations] = StoredNumbers(self.seed, stations, jobs)
+            with _sharing:
+                stores[self, stations] = _shared.setdefault(
+                    (self, stations), StoredNumbers(self.seed, stations, jobs)
+                )
         return stores[self, stations]
