@@ -94,6 +94,11 @@ class Search:
         if len(finalists) < FINALISTS and highest.plan and not self.problem.pace.is_over:
             # The design of the highest bottleneck rate is the obvious rival, so it is worth showing beaten.
             rivals = explorer.distinct([*finalists, highest.plan], budget, FINALISTS, 0.1)
+            # A full search fills the other places with the best designs that buy other machines or options.
+            for plan in explorer.short.leaders(budget) if share == 1 else ():
+                distances = (self.problem.space.distance(plan, other) for other in rivals)
+                if len(rivals) < FINALISTS and all(map(math.isinf, distances)):
+                    rivals.append(plan)
             finalists += self.confirm([plan for plan in rivals if plan not in finalists], board)
         return self.outcome(finalists, bound, share)
 
