@@ -20,6 +20,7 @@ _Question = tuple[CardCounts] | tuple[CardCounts, int, float]
 
 _PRECISIONS = (0.01, 0.003, 0.001, 0.0003)
 _RUN_SECONDS = 1.0
+_MANY_STATIONS = 48
 _SLOW_SECONDS = 0.05  # where a typical run takes longer than this, even a rough one is worth carrying over
 
 
@@ -153,6 +154,9 @@ class Judges:
     def sure(self) -> Probe:
         """Exact, or simulation that runs longer on request."""
         seed, seconds = derive_seed(self.seed, "decide"), _RUN_SECONDS * self.effort
+        if self.effort >= 1:
+            # A small plant has few close calls, each worth much throughput, so its last word may take longer.
+            seconds *= min(max(_MANY_STATIONS / len(self.network.processes), 1), 3)
         evaluator = evaluator_for(self.method, seed, seconds=seconds)
         if self.method == "approx":
             return Probe(self.network, evaluator)
