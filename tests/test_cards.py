@@ -186,3 +186,20 @@ def test_a_balanced_exponential_line_is_the_practical_worst_case():
     assert list(frame["best_case_throughput"]) == pytest.approx(
         [min(n / 8, 0.5) for n in frame["total_cards"]]
     )
+
+
+def test_where_several_limits_fail_both_ways_out_are_named_and_work():
+    plant = make([[1, 1], [1, 1]], [1])
+    with pytest.raises(co.InfeasibleError) as caught:
+        co.set_cards(plant, co.CycleTimeLimits([3.6, 3.6]))
+    ways = [
+        dict(map(reversed, re.findall(r"([\d.]+) for line '(\w+)'", way)))
+        for way in str(caught.value).split("or else")
+    ]
+    assert [len(way) for way in ways] == [2, 1]
+    # With one card each, a unit takes the longer of two Erlang times, 2.75 on average, and then assembly.
+    assert float(ways[0]["L1"]) == pytest.approx(3.75, abs=0.002)
+    for way in ways:
+        assert co.set_cards(
+            plant, co.CycleTimeLimits([float(way.get(name, 3.6)) for name in ("L1", "L2")])
+        ).cards

@@ -43,7 +43,7 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
                     capsys.readouterr()
                     assert main(words[1:]) == 0, words
                     printed = capsys.readouterr().out
-        else:
+        elif language != "bat":  # commands for Windows
             assert language == "text"
             assert without_figures(printed).startswith(without_figures(body))
 

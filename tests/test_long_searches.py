@@ -66,7 +66,7 @@ def test_a_cluster_that_loses_a_worker_does_not_change_the_answer(undisturbed):
         def kill_one(stage, done, total):
             if stage == "Short simulations" and not doomed:
                 doomed.append(next(iter(pids.values())))
-                os.kill(doomed[0], signal.SIGKILL)
+                os.kill(doomed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
 
         assert search(client=client, progress=kill_one) == undisturbed[0]
         assert doomed and doomed[0] not in client.run(os.getpid).values()
@@ -126,6 +126,7 @@ def test_a_time_limit_returns_the_best_so_far():
     assert design.spend <= 60 and design.throughput > design.before.throughput
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there a process cannot send itself Ctrl-C")
 def test_ctrl_c_returns_the_best_so_far(tmp_path):
     script = KILLED_SEARCH.replace("os._exit(9)", "done == 7 and os.kill(os.getpid(), 2)").replace(
         "co.allocate_capacity(", "design = co.allocate_capacity("

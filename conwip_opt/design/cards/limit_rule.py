@@ -70,36 +70,48 @@ class LimitRule:
         return _chosen(judges.sure, found)._replace(notes=tuple(notes))
 
     def shortfall(self, judges: Judges, miss: Choice) -> str:
-        unit = f" {self.unit}" if self.unit else ""
-        limited = [(line, limit) for line, limit in enumerate(self.limits) if limit]
         excess = {
             j: judges.sure.cycle_time(miss.cards, j, limit.percentile).value / limit.time
-            for j, limit in limited
+            for j, limit in enumerate(self.limits)
+            if limit
         }
         worst = max(excess, key=excess.__getitem__)
         failing = sorted((j for j in excess if excess[j] > 1), key=lambda j: -excess[j]) or [worst]
-        for lines in (*([j] for j in failing[:3]), failing, list(excess)):
-            cards = self._loosened(judges, lines, 2 * max(excess[worst], 1), miss.cards)
-            if cards is not None:
-                break
-        else:
-            cards = miss.cards
-        needs: dict[int, str] = {}
-        for line, limit in limited:
-            found = judges.sure.cycle_time(cards, line, limit.percentile, level=2)
-            if found.high > limit.time:
+
+        def loosened(*choices: list[int]) -> CardCounts | None:
+            tried = (
+                self._loosened(judges, lines, 2 * max(excess[worst], 1), miss.cards) for lines in choices
+            )
+            return next(filter(None, tried), None)
+
+        # More cards in one line can rescue the others, but only with a far longer limit of its own.
+        alone = loosened(*([j] for j in failing[:3]))
+        together = loosened(failing, list(excess)) if len(failing) > 1 or not alone else None
+        ways = [self._least_limits(judges, cards) for cards in dict.fromkeys((together, alone)) if cards]
+        ways = ways or [self._least_limits(judges, miss.cards)]
+        lines = ways[0][0] or [worst]
+        return (
+            f"no cards meet the cycle-time limit of line{'s' * (len(lines) > 1)} "
+            f"{w.listing(repr(self.names[line]) for line in lines)}. "
+            f"The least limit that can be met is {'; or else '.join(text for _, text in ways)}"
+        )
+
+    def _least_limits(self, judges: Judges, cards: CardCounts) -> tuple[list[int], str]:
+        """The lines whose limits `cards` break, and in words the limits that they need."""
+        unit, needs = f" {self.unit}" if self.unit else "", dict[int, str]()
+        for line, limit in enumerate(self.limits):
+            if (
+                limit
+                and (found := judges.sure.cycle_time(cards, line, limit.percentile, 2)).high > limit.time
+            ):
                 # A fresh simulation must be able to confirm the figure, so it keeps clear of the interval.
                 least = w.rounded_outward(found.high + 2 * (found.half_width or 0.0), up=True)
                 needs[line] = (
                     f"{w.given(least)}{unit} for line {self.names[line]!r} (now {w.given(limit.time)})"
                 )
-        method = w.METHOD_NAMES[judges.sure.at(cards, 2).method]
-        lines_named = w.listing(repr(self.names[line]) for line in needs or [worst])
         nearest = w.listing(needs.values() or ["the present one, but too narrowly to confirm"])
-        return (
-            f"no cards meet the cycle-time limit of line{'s' * (len(needs) > 1)} {lines_named}. "
-            f"The least limit that can be met is {nearest}, with cards {w.card_list(cards)} ({method})"
-        )
+        method = w.METHOD_NAMES[judges.sure.at(cards, 2).method]
+        return list(needs), f"{nearest}, with cards {w.card_list(cards)} ({method})"
 
     def _plenty(self, network: Network, times: int) -> CardCounts:
         """Cards for the lines with no limit: several times what any line could use without variability."""
