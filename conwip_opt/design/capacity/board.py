@@ -15,7 +15,7 @@ from conwip_opt.design.workers import Workers
 from conwip_opt.evaluators.protocol import Screen
 from conwip_opt.plant.network import CardCounts
 
-_BATCH = 48  # fixed, so that the search takes the same path with any number of workers
+BATCH = 48  # fixed, so that the search takes the same path with any number of workers
 
 
 class Memory(Protocol):
@@ -123,4 +123,4 @@ class Board:
 
 
 def _batches(plans: list[Plan]) -> list[list[Plan]]:
-    return [plans[start : start + _BATCH] for start in range(0, len(plans), _BATCH)]
+    return [plans[start : start + BATCH] for start in range(0, len(plans), BATCH)]

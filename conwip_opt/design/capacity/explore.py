@@ -7,7 +7,7 @@ import numpy as np
 from conwip_opt.costs.purse import Bounded
 from conwip_opt.costs.space import Plan, with_value
 from conwip_opt.design.capacity import exchange, trials
-from conwip_opt.design.capacity.board import Board
+from conwip_opt.design.capacity.board import BATCH, Board
 from conwip_opt.design.capacity.problem import Problem
 from conwip_opt.design.capacity.storage import StoredStudy
 from conwip_opt.design.workers import in_turn
@@ -170,11 +170,11 @@ class Explorer:
         self._count(ENUMERATION, plans)
         ordered = sorted(plans, key=lambda plan: -space.network(plan).bottleneck_rate)
         self.short.score(ordered[:FINALISTS], start)
-        for first in range(FINALISTS, len(ordered), 48):
+        for first in range(FINALISTS, len(ordered), BATCH):
             ahead = [self.short.choices[plan] for plan in self.short.leaders(budget)[:FINALISTS]]
             # A design that cannot win is still scored if it may be a runner-up.
             cutoff = min(ahead[0].score - _SHORT_WINDOW * ahead[0].scale, ahead[-1].score)
-            self.short.score(ordered[first : first + 48], start, cutoff)
+            self.short.score(ordered[first : first + BATCH], start, cutoff)
         self.enumerated = plans
 
     def _exchange(self, budget: float, seeds: list[Plan], share: float) -> None:

@@ -105,8 +105,9 @@ class StoredNumbers:
     def window(self, network: Network, first: int, count: int, lanes: int) -> Window:
         own = vars(self._own)
         if lanes != LANES or first + count > self._size[1]:
-            beyond: FreshNumbers = own.setdefault("beyond", FreshNumbers(self._seed))
-            return beyond.window(network, first, count, lanes)
+            if "beyond" not in own:
+                own["beyond"] = FreshNumbers(self._seed)
+            return cast(FreshNumbers, own["beyond"]).window(network, first, count, lanes)
         if own.get("network") is not network:
             own.update(network=network, window=self._filled(network))
         return cast(Window, own["window"])

@@ -105,7 +105,6 @@ class ShortRuns:
                 del stores[next(iter(stores))]
             jobs = min(self.warm_up + self.units + 256, 2 * _MOST_STORED // stations)
             with _sharing:
-                stores[self, stations] = _shared.setdefault(
-                    (self, stations), StoredNumbers(self.seed, stations, jobs)
-                )
+                numbers = _shared.get((self, stations)) or StoredNumbers(self.seed, stations, jobs)
+                stores[self, stations] = _shared[self, stations] = numbers
         return stores[self, stations]
